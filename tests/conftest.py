@@ -1,0 +1,27 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "quick", derandomize=True, max_examples=60, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    folder = os.environ.get("STATION_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("STATION_REFERENCE_DATA does not name the folder of reference data")
+    return Path(folder).resolve()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("STATION_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"skipped, and STATION_NO_SKIPS is set: {report.longrepr}"
+    return report
