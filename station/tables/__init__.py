@@ -1,0 +1,1 @@
+"""Units, and users' CSV and xlsx files, to arrays."""
