@@ -1,0 +1,49 @@
+"""What can go wrong in the plant, and how badly."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Fault(StrEnum):
+    THROTTLED = "throttled"
+    LOW_HEAD = "low_head"
+    LOW_SUCTION = "low_suction"
+    CLOGGED_STRAINER = "clogged_strainer"
+    CLOSED_VALVE = "closed_valve"
+    LOST_PRIME = "lost_prime"
+    BINDING = "binding"
+    WEAR = "wear"
+    BROKEN_TRANSMITTER = "broken_transmitter"
+
+
+# These move a tank's level, so every pump of the station feels them.
+STATION_FAULTS = frozenset({Fault.LOW_HEAD, Fault.LOW_SUCTION})
+
+
+class _Severity(NamedTuple):
+    meaning: str
+    default: float
+    highest: float
+
+
+# Each default gives one clear condition on the single-pump plant. A fault that is not listed is all or nothing.
+_SEVERITIES = {
+    Fault.THROTTLED: _Severity("the share of the discharge valve's travel that is closed", 0.763, 1.0),
+    Fault.LOW_HEAD: _Severity("the share of the static lift that is lost", 0.53, 0.9),
+    Fault.LOW_SUCTION: _Severity("the fall of the suction level, in metres", 3.75, 10.0),
+    Fault.CLOGGED_STRAINER: _Severity("the share of the strainer that is blocked", 0.86, 0.99),
+    Fault.BINDING: _Severity("the added torque, as a share of the motor's rated torque", 0.35, 1.0),
+    Fault.WEAR: _Severity("the points of efficiency lost at the BEP", 5.0, 30.0),
+}
+
+
+def checked_severity(fault: Fault, severity: float | None) -> float:
+    """The severity to apply: the one given if it makes sense for this fault, and the default if none is given."""
+    scale = _SEVERITIES.get(fault)
+    if severity is None:
+        return scale.default if scale else 1.0
+    if scale is None:
+        raise ValueError(f"{fault} takes no severity")
+    if not 0 <= severity <= scale.highest:
+        raise ValueError(f"the severity of {fault} is {scale.meaning}: from 0 to {scale.highest:g}, not {severity}")
+    return severity
