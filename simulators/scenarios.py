@@ -35,13 +35,13 @@ _RIVER_PUMP = PumpDesign(
         bep_flow=450 / 3600,
         bep_head=32,
         bep_efficiency=0.84,
-        bep_npsh_required=4.2,
+        bep_npsh_required=4.8,
         shut_off_head_ratio=1.3,
         shut_off_power_ratio=0.5,
     ),
     drive=DriveTrain(rated_power=55e3, motor_efficiency=0.946, drive_efficiency=0.975),
     centerline=6.0,
-    suction=Pipe(length=10, diameter=0.3, k=1.5),
+    suction=Pipe(length=10, diameter=0.33, k=1.5),
     discharge=Pipe(length=4, diameter=0.225, k=2.0),
     suction_gauge_height=0.25,
     discharge_gauge_height=0.7,
@@ -77,8 +77,8 @@ _RIVER = StationDesign(
     elevation=35,
     water=Water(18),
     suction_tank=TankDesign(normal_level=4.4, area=90, normal_flow=870 / 3600, swing_period=700),
-    delivery_tank=TankDesign(normal_level=27.4, area=250, normal_flow=870 / 3600, swing_period=1100),
-    main=Pipe(length=1800, diameter=0.5, roughness=0.3e-3, k=5.0),
+    delivery_tank=TankDesign(normal_level=25.4, area=250, normal_flow=870 / 3600, swing_period=1100),
+    main=Pipe(length=2600, diameter=0.5, roughness=0.3e-3, k=5.0),
     pumps=(_RIVER_PUMP, replace(_RIVER_PUMP, name="P2")),
 )
 
@@ -97,7 +97,7 @@ def demo_script() -> Script:
     """For `demo_plant`: north/P2 is throttled and river/P1 cavitates. Both recover, and the story repeats."""
     story = [
         Action(15, lambda plant: plant.set_fault("north", "P2", Fault.THROTTLED)),
-        Action(30, lambda plant: plant.set_fault("river", "P1", Fault.CLOGGED_STRAINER)),
+        Action(30, lambda plant: plant.set_fault("river", "P1", Fault.CLOGGED_STRAINER, severity=0.87)),
         Action(240, lambda plant: plant.clear_fault("north", "P2", Fault.THROTTLED)),
         Action(270, lambda plant: plant.clear_fault("river", "P1", Fault.CLOGGED_STRAINER)),
     ]
