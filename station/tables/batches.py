@@ -1,0 +1,69 @@
+"""A large table in batches of text cells, so that its size in memory is that of its numbers."""
+
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from station.tables.cells import Row
+from station.tables.delimited import DelimitedFile
+from station.tables.table import Table
+
+_ROWS_IN_A_BATCH = 20_000
+
+
+class Batch(NamedTuple):
+    """Some rows: their lines, and their cells by column. A cell may be padded; an empty one is usually null."""
+
+    lines: NDArray[np.int32]
+    cells: dict[int, pl.Series]
+
+
+def read_batches(table: Table, columns: Iterable[int]) -> Iterator[Batch]:
+    """These columns of all the rows of data."""
+    wanted = sorted(set(columns))
+    source = table.source
+    if not isinstance(source, DelimitedFile):
+        yield from _from_rows(table.rows(), wanted)
+        return
+    for lines, block in source.blocks(table.sample[0].line):
+        if batch := _from_regular_block(block, lines, source.separator, len(table.headings), wanted):
+            yield batch
+        else:
+            yield from _from_rows(table.fitted(source.split(io.StringIO(block), lines.start)), wanted)
+
+
+def _from_regular_block(block: str, lines: range, separator: str, width: int, wanted: Sequence[int]) -> Batch | None:
+    """The fast way. It gives None for a block with anything odd, which the slower reader then mends or explains."""
+    if separator == " " or not separator.isascii() or ('"' in block and f'{separator} "' in block):
+        return None
+    overflow = [width, width + 1]
+    try:
+        frame = (
+            pl.scan_csv(
+                block.encode(),
+                has_header=False,
+                separator=separator,
+                schema={str(column): pl.String for column in range(width + len(overflow))},
+                truncate_ragged_lines=True,
+                missing_columns="insert",
+                extra_columns="ignore",
+            )
+            .select(str(column) for column in [*wanted, *overflow])
+            .collect()
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    if frame.height != len(lines) or any(frame[str(c)].drop_nulls().str.strip_chars().ne("").any() for c in overflow):
+        return None
+    return Batch(np.arange(lines.start, lines.stop, dtype=np.int32), {column: frame[str(column)] for column in wanted})
+
+
+def _from_rows(rows: Iterator[Row], wanted: Sequence[int]) -> Iterator[Batch]:
+    while some := list(islice(rows, _ROWS_IN_A_BATCH)):
+        cells = {column: pl.Series([row.cells[column] or None for row in some], dtype=pl.String) for column in wanted}
+        yield Batch(np.array([row.line for row in some], dtype=np.int32), cells)
