@@ -1,9 +1,9 @@
-"""A large table in batches of text cells, so that its size in memory is that of its numbers."""
+"""A large table in batches, so that its size in memory is that of its numbers."""
 
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 import polars as pl
@@ -13,42 +13,66 @@ from station.tables.cells import Row
 from station.tables.delimited import DelimitedFile
 from station.tables.table import Table
 
+Scalar = TypeVar("Scalar", bound=np.generic)
+
 _ROWS_IN_A_BATCH = 20_000
 
 
 class Batch(NamedTuple):
-    """Some rows: their lines, and their cells by column. A cell may be padded; an empty one is usually null."""
+    """Some rows: their lines, and their cells by column. Text may be padded; an empty cell is usually null."""
 
     lines: NDArray[np.int32]
     cells: dict[int, pl.Series]
 
 
-def read_batches(table: Table, columns: Iterable[int]) -> Iterator[Batch]:
-    """These columns of all the rows of data."""
+class GrowingArray(Generic[Scalar]):
+    """An array that is filled batch by batch. It grows in place, where joining batches needs twice the room."""
+
+    def __init__(self, dtype: type[Scalar]) -> None:
+        self._dtype = dtype
+        self._buffer = bytearray()
+
+    def extend(self, values: NDArray[Scalar]) -> None:
+        self._buffer += np.ascontiguousarray(values, dtype=self._dtype).data
+
+    def finished(self) -> NDArray[Scalar]:
+        """The whole array, after which it cannot grow."""
+        return np.frombuffer(self._buffer, dtype=self._dtype)
+
+
+def read_batches(table: Table, columns: Iterable[int], floats: Collection[int] = ()) -> Iterator[Batch]:
+    """These columns of all the rows of data, as text. Those in `floats` come as numbers until text turns up."""
     wanted = sorted(set(columns))
     source = table.source
     if not isinstance(source, DelimitedFile):
         yield from _from_rows(table.rows(), wanted)
         return
     for lines, block in source.blocks(table.sample[0].line):
-        if batch := _from_regular_block(block, lines, source.separator, len(table.headings), wanted):
+        batch = _from_regular_block(block, lines, source.separator, len(table.headings), wanted, floats)
+        if not batch and floats:
+            floats = ()
+            batch = _from_regular_block(block, lines, source.separator, len(table.headings), wanted, floats)
+        if batch:
             yield batch
         else:
             yield from _from_rows(table.fitted(source.split(io.StringIO(block), lines.start)), wanted)
 
 
-def _from_regular_block(block: str, lines: range, separator: str, width: int, wanted: Sequence[int]) -> Batch | None:
+def _from_regular_block(
+    block: str, lines: range, separator: str, width: int, wanted: Sequence[int], floats: Collection[int]
+) -> Batch | None:
     """The fast way. It gives None for a block with anything odd, which the slower reader then mends or explains."""
     if separator == " " or not separator.isascii() or ('"' in block and f'{separator} "' in block):
         return None
     overflow = [width, width + 1]
+    schema = {str(column): pl.Float64 if column in floats else pl.String for column in range(width + len(overflow))}
     try:
         frame = (
             pl.scan_csv(
                 block.encode(),
                 has_header=False,
                 separator=separator,
-                schema={str(column): pl.String for column in range(width + len(overflow))},
+                schema=schema,
                 truncate_ragged_lines=True,
                 missing_columns="insert",
                 extra_columns="ignore",

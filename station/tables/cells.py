@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 # 1,234 and 1.234 are either a little over one or a little over a thousand.
 AMBIGUOUS_NUMBER = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+MONTH_NAME = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+WEEKDAY_NAME = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? "
 
 _NUMBER_WITH_MARK = {
     mark: re.compile(
@@ -18,7 +20,11 @@ _NUMBER_WITH_MARK = {
 }
 _NOT_PART_OF_VALUE = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 _NEGATIVE_AS_IN_ACCOUNTS = re.compile(r"\((\d.*)\)|(\d.*)-")
-_DATE = re.compile(r"(?:[^\W\d]+,? )?(?:\d{1,4}([-/. ]) ?\w{1,9}\1 ?\d{2,4}|[^\W\d]{3,9}\.? \d\d?,? \d{4}|\d{8}[T ]\d)")
+_DATE = re.compile(
+    rf"(?:{WEEKDAY_NAME})?(?:\d{{1,4}}([-/. ]) ?(?:\d\d?|{MONTH_NAME})\1 ?(?:\d\d?|\d{{4}})(?!\d)"
+    rf"|{MONTH_NAME}[-/. ]+\d\d?[-/., ]+\d{{4}}|\d{{8}}[T ]\d)",
+    re.IGNORECASE,
+)
 _CLOCK = re.compile(r"\d\d?:\d\d[\d:.,]*\s*(?:[ap]\.?m\.?|[πμ]\.?μ\.?|Z|[-+][\d:]+)?", re.IGNORECASE)
 
 

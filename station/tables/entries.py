@@ -8,7 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from station.errors import InputError
-from station.tables.batches import read_batches
+from station.tables.batches import GrowingArray, read_batches
 from station.tables.numbers import NumberReader
 from station.tables.table import Table
 from station.tables.times import TimeReader
@@ -52,33 +52,34 @@ def read_entries(
 ) -> Entries:
     """The times and the given columns, in one pass through the file."""
     numbers = NumberReader(table, numeric, decimal)
-    values: dict[int, list[NDArray[np.float64]]] = {column: [] for column in numeric}
-    bad: dict[int, list[NDArray[np.bool_]]] = {column: [] for column in numeric}
+    values = {column: GrowingArray(np.float64) for column in numeric}
+    bad = {column: GrowingArray(np.bool_) for column in numeric}
     names: dict[int, dict[str, int]] = {column: {} for column in textual}
-    codes: dict[int, list[NDArray[np.int32]]] = {column: [] for column in textual}
-    line_parts, has_value_parts = [], []
-    for batch in read_batches(table, [*times.columns, *numeric, *textual]):
+    codes = {column: GrowingArray(np.int32) for column in textual}
+    all_lines, all_have_values = GrowingArray(np.int32), GrowingArray(np.bool_)
+    floats = set(numbers.point_columns) - {*times.columns, *textual}
+    for batch in read_batches(table, [*times.columns, *numeric, *textual], floats):
+        check_size(table, int(batch.lines[-1]), len(values) + len(names))
         has_values = np.zeros(len(batch.lines), dtype=bool)
         for column in values:
             some_values, some_bad = numbers.read(batch, column)
-            values[column].append(some_values)
-            bad[column].append(some_bad)
+            values[column].extend(some_values)
+            bad[column].extend(some_bad)
             has_values |= ~np.isnan(some_values)
         for column in names:
-            codes[column].append(_encoded(batch.cells[column], names[column]))
+            codes[column].extend(_encoded(batch.cells[column], names[column]))
         times.read(batch, has_values)
-        line_parts.append(batch.lines)
-        has_value_parts.append(has_values)
-        check_size(table, sum(map(len, line_parts)), len(values) + len(names))
-    lines, has_values = np.concatenate(line_parts), np.concatenate(has_value_parts)
+        all_lines.extend(batch.lines)
+        all_have_values.extend(has_values)
+    lines, has_values = all_lines.finished(), all_have_values.finished()
     time_ms, notes = times.finish(lines, has_values)
     timed = time_ms != NO_TIME
     if len(lost := lines[~timed & has_values]):
         notes.append(f"Left out for want of a time: {counted(lost, 'row')}.")
     rows = slice(None) if timed.all() else timed
-    # Popping frees each column's batches as soon as they are joined.
-    signals = {c: Signal(np.concatenate(values.pop(c))[rows], np.concatenate(bad.pop(c))[rows]) for c in list(values)}
-    labels = {column: Labels(list(names[column]), np.concatenate(codes[column])[rows]) for column in names}
+    # Popping frees each column as soon as its rows have been picked.
+    signals = {c: Signal(values.pop(c).finished()[rows], bad.pop(c).finished()[rows]) for c in list(values)}
+    labels = {column: Labels(list(names[column]), codes[column].finished()[rows]) for column in names}
     return Entries(time_ms[rows], lines[rows], signals, labels, notes)
 
 

@@ -30,18 +30,24 @@ class NumberReader:
         shown = {column: decimal_marks(table.sample_of(column)) for column in columns}
         self._marks = {c: self._setting or sole_mark(shown[c], set().union(*shown.values())) for c in columns}
 
+    @property
+    def point_columns(self) -> list[int]:
+        """The columns where a point is known to be the decimal mark, so that a CSV parser may read them itself."""
+        usual = "." if self._table.separator == "," else None
+        return [column for column, mark in self._marks.items() if (mark or usual) == "."]
+
     def read(self, batch: Batch, column: int) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
         """The numbers, with NaN where there is none, and which of the cells hold text instead."""
-        cells = batch.cells[column]
-        mark = self._marks[column] or self._settle_mark(cells, column)
-        numbers = _plain_numbers(cells, mark)
-        if numbers.null_count() > cells.null_count():
-            cells = cells.str.strip_chars().replace("", None)
+        cells = numbers = batch.cells[column]
+        if cells.dtype == pl.String:
+            mark = self._marks[column] or self._settle_mark(cells, column)
             numbers = _plain_numbers(cells, mark)
-            odd = cells.filter(numbers.is_null()).drop_nulls().unique(maintain_order=True)
-            if len(odd):
+            if numbers.null_count() > cells.null_count():
+                cells = cells.str.strip_chars().replace("", None)
+                numbers = _plain_numbers(cells, mark)
+                odd = cells.filter(numbers.is_null()).drop_nulls().unique(maintain_order=True)
                 meanings = pl.Series(self._odd_numbers(odd.to_list(), mark, batch, column), dtype=pl.Float64)
-                numbers = numbers.fill_null(cells.replace_strict(odd, meanings, default=None))
+                numbers = numbers.fill_null(cells.replace_strict(odd, meanings, default=None, return_dtype=pl.Float64))
         values = numbers.to_numpy(writable=True)
         is_text = ~np.isfinite(values)
         if is_text.any():
@@ -90,8 +96,9 @@ class NumberReader:
 
 def _plain_numbers(cells: pl.Series, mark: str | None) -> pl.Series:
     """The cells that are bare numbers with this decimal mark; null for the others."""
-    if mark != ".":
-        cells = cells.set(cells.str.contains(".", literal=True).fill_null(False), None)
-    if mark == ",":
-        cells = cells.str.replace(",", ".", literal=True)
-    return cells.cast(pl.Float64, strict=False)
+    if mark == ".":
+        return cells.cast(pl.Float64, strict=False)
+    cell = pl.first()
+    with_point = cell.str.replace(",", ".", literal=True) if mark == "," else cell
+    number = pl.when(~cell.str.contains(".", literal=True)).then(with_point.cast(pl.Float64, strict=False))
+    return cells.to_frame().lazy().select(number).collect().to_series()

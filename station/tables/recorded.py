@@ -12,6 +12,7 @@ from station.tables.cells import quoted
 from station.tables.entries import Entries, Signal, check_size, counted, read_entries
 from station.tables.long_layout import EVENT_PREFIX, STOP_EVENTS, LongColumns, find_long_columns, hold, is_long_name
 from station.tables.names import NameIndex, folded, stated_unit
+from station.tables.ordering import put_in_order
 from station.tables.quality import QUALITY_NAMES, bad_quality
 from station.tables.table import Table, open_table
 from station.tables.time_columns import is_time_name
@@ -82,7 +83,12 @@ def _read_wide(table: Table, names: list[str], times: TimeReader, decimal: str |
     notes = entries.notes
     for name, column in found.items():
         notes += _bad_cells_note(name, entries.lines[entries.signals[column].bad])
-    time_ms, order_notes = _put_in_order(entries.time_ms, entries.lines, entries.signals)
+    time_ms, conflicts, order_notes = put_in_order(entries.time_ms, entries.lines, list(entries.signals.values()))
+    if len(conflicts) > len(time_ms) / 2:
+        raise InputError(
+            f"{table.place(conflicts.min(), times.columns[0])}: most times have several rows with different values; "
+            "export the times with their seconds, give each pump its own columns, or set recorded.time_column"
+        )
     return Recorded(
         time_ms=time_ms,
         values={name: entries.signals[column].values for name, column in found.items()},
@@ -109,11 +115,11 @@ def _read_long(
     for name, code in _find(names, tags.names, str(table.path)).items():
         if not len(rows := np.flatnonzero(tags.codes == code)):
             continue
-        signals = {code: entries.signals[columns.value].at(rows)}
-        notes += _bad_cells_note(name, entries.lines[rows][signals[code].bad])
-        logged_ms, order_notes = _put_in_order(entries.time_ms[rows], entries.lines[rows], signals)
+        signal = entries.signals[columns.value].at(rows)
+        notes += _bad_cells_note(name, entries.lines[rows][signal.bad])
+        logged_ms, _, order_notes = put_in_order(entries.time_ms[rows], entries.lines[rows], [signal])
         notes += [f"{quoted(name)}: {note}" for note in order_notes]
-        logs[name] = logged_ms, signals[code]
+        logs[name] = logged_ms, signal
         unit = split_heading(tags.names[code])[1]
         if columns.unit is not None:
             unit_cells = entries.labels[columns.unit]
@@ -172,34 +178,3 @@ def _apply_quality(table: Table, entries: Entries, column: int, quality: int) ->
 
 def _bad_cells_note(name: str, lines: NDArray[np.int32]) -> list[str]:
     return [f"{quoted(name)}: text or bad quality, read as missing, in {counted(lines, 'cell')}."] if len(lines) else []
-
-
-def _put_in_order(
-    time_ms: NDArray[np.int64], lines: NDArray[np.int32], signals: dict[int, Signal]
-) -> tuple[NDArray[np.int64], list[str]]:
-    """Sort the `signals` in place and merge rows of one time, where the last cell that is not empty stands."""
-    steps = np.diff(time_ms)
-    if (steps > 0).all():
-        return time_ms, []
-    notes = []
-    if (steps < 0).any():
-        out_of_order = f"Rows were sorted by time, which went back at {counted(lines[1:][steps < 0], 'row')}."
-        notes.append(out_of_order if (steps > 0).any() else "The rows run from newest to oldest, and were reversed.")
-    order = np.argsort(time_ms, kind="stable")
-    time_ms = time_ms[order]
-    is_repeat = np.append(False, np.diff(time_ms) == 0)
-    starts = np.flatnonzero(~is_repeat)
-    differs = np.zeros(len(starts), dtype=bool)
-    for key, signal in signals.items():
-        signal = signal.at(order)
-        if is_repeat.any():
-            differs |= np.fmax.reduceat(signal.values, starts) > np.fmin.reduceat(signal.values, starts)
-            filled = np.where(~np.isnan(signal.values) | signal.bad, np.arange(len(order)), 0)
-            signal = signal.at(np.maximum(np.maximum.reduceat(filled, starts), starts))
-        signals[key] = signal
-    if is_repeat.any():
-        conflicts = f"; at {differs.sum():,} of those times the values differ, and the last was kept" * bool(
-            differs.any()
-        )
-        notes.append(f"A time is repeated in {counted(lines[order[is_repeat]], 'row')}{conflicts}.")
-    return time_ms[starts], notes

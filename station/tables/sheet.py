@@ -201,7 +201,7 @@ def _numbers(column: WrittenColumn, unit: Unit, mark: str | None) -> tuple[NDArr
         if cell.casefold() in _NO_VALUE:
             continue
         try:
-            value = parse_number(cell.removesuffix("%") if unit.symbol == "%" else cell, mark)
+            value = parse_number(cell.removesuffix(unit.symbol), mark)
         except AmbiguousNumberError as error:
             problems.append(Problem(column.heading, line, f"{error}; write {error.whole} or {error.fraction}0"))
             continue

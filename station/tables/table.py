@@ -125,12 +125,11 @@ def _find_header(path: Path, rows: list[Row], is_known: Callable[[str], bool]) -
         known = sum(map(is_known, filled)) if len(filled) > 1 else 0
         return known, not any(map(is_number, filled)), len(filled)
 
-    candidates = [
-        row
-        for row in rows
-        if not any(has_date(cell) or is_clock(cell) for cell in row.cells)
-        and not all(is_number(cell) for cell in row.cells if cell)
-    ]
+    def is_data(row: Row) -> bool:
+        filled = [cell for cell in row.cells if cell]
+        return all(map(is_number, filled)) or any(has_date(cell) or is_clock(cell) for cell in filled)
+
+    candidates = [row for row in rows if not is_data(row) or likeness(row)[0] > 1]
     if not candidates:
         raise InputError(f"{path}:{rows[0].line}: there is no row of headings; add one that names each column")
     line, cells = max(candidates, key=likeness)

@@ -72,10 +72,10 @@ def detect_encoding(path: Path, expected: Collection[str] = ()) -> str:
         for mark, encoding in _MARKS.items():
             if start.startswith(mark):
                 return encoding
-        # Digits and Latin letters in UTF-16 have a zero for every second byte.
-        for encoding, high_bytes in ("utf-16-le", start[1::2]), ("utf-16-be", start[::2]):
-            if high_bytes.count(0) > len(high_bytes) / 2:
-                return encoding
+        # Digits, spaces and Latin letters in UTF-16 have a zero for every second byte.
+        even, odd = start[::2].count(0), start[1::2].count(0)
+        if abs(even - odd) > len(start) / 10:
+            return "utf-16-be" if even > odd else "utf-16-le"
         file.seek(0)
         sample = _first_block_outside_utf8(file)
     return _code_page(sample, expected) if sample else "utf-8"

@@ -11,6 +11,9 @@ from station.tables.table import Table
 from station.tables.time_formats import DAY_MS
 from station.tables.units import split_heading
 
+# Databases export a date with this after it, even where the time of day has its own column.
+MIDNIGHT = r"[T ](00?:00(:00(\.0+)?)?|12:00(:00)? AM)$"
+
 _TIME_NAME = re.compile(
     r"(local|utc|unix|excel|sample|source|event)?"
     r"(date(and|/)?time|timestamp|time|date|epoch|unix|ts|t|utc|zeit|zeitstempel|datum|uhrzeit|fecha|hora|heure|aika"
@@ -92,7 +95,8 @@ def _with_clock(table: Table, date: int, clocks: list[int]) -> list[int]:
 
 
 def _lacks_clock(table: Table, column: int) -> bool:
-    return not any(re.search(r"\d:\d|\d[T ]\d\d?\.?\d\d\.?\d\d$", cell) for cell in table.sample_of(column))
+    dates = (re.sub(MIDNIGHT, "", cell) for cell in table.sample_of(column))
+    return not any(re.search(r"\d:\d|\d[T ]\d\d?\.?\d\d\.?\d\d$", date) for date in dates)
 
 
 def _mostly(table: Table, column: int, test: Callable[[str], bool]) -> bool:

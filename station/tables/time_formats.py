@@ -4,6 +4,8 @@ import re
 from enum import StrEnum
 from typing import NamedTuple
 
+from station.tables.cells import MONTH_NAME, WEEKDAY_NAME
+
 DAY_MS = 86_400_000
 
 
@@ -26,13 +28,12 @@ class TimeFormat(NamedTuple):
 
 
 _STAMP = re.compile(
-    r"(?P<weekday>(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?P<date>[\w ,./-]+?)"
-    r"(?:(?P<gap>T|,? +(?:- )?|_)(?P<clock>\d\d?(?P<colon>[:.])\d\d(?P<seconds>[:.]\d\d)?|\d{6})"
+    rf"(?P<weekday>{WEEKDAY_NAME})?(?P<date>[\w ,./-]+?)"
+    r"(?:(?P<gap>T|,? +(?:- )?|_|(?<=^\d{8}))(?P<clock>\d\d?(?P<colon>[:.])\d\d(?P<seconds>[:.]\d\d)?|\d{6})"
     r"(?P<fraction>[.,:]\d+)?(?P<half> ?[ap]m)?"
     r"(?P<zone> ?(?:Z|(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?|UTC|GMT))?)?",
     re.IGNORECASE | re.ASCII,
 )
-_MONTH_NAME = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DATES = {
     r"\d{4}([-/.])\d\d?([-/.])\d\d?": dict.fromkeys(Order, r"%Y\1%m\2%d"),
     r"\d{8}": dict.fromkeys(Order, "%Y%m%d"),
@@ -42,10 +43,10 @@ _DATES = {
         Order.MONTH_FIRST: r"%m\1%d\2%y",
         Order.YEAR_FIRST: r"%y\1%m\2%d",
     },
-    rf"\d\d?([-/. ]*){_MONTH_NAME}([-/., ]*)\d{{4}}": dict.fromkeys(Order, r"%d\1%B\2%Y"),
-    rf"\d\d?([-/. ]*){_MONTH_NAME}([-/., ]*)\d\d": dict.fromkeys(Order, r"%d\1%B\2%y"),
-    rf"{_MONTH_NAME}([-/. ]+)\d\d?([-/., ]+)\d{{4}}": dict.fromkeys(Order, r"%B\1%d\2%Y"),
-    rf"\d{{4}}([-/. ]){_MONTH_NAME}([-/. ])\d\d?": dict.fromkeys(Order, r"%Y\1%B\2%d"),
+    rf"\d\d?([-/. ]*){MONTH_NAME}([-/., ]*)\d{{4}}": dict.fromkeys(Order, r"%d\1%B\2%Y"),
+    rf"\d\d?([-/. ]*){MONTH_NAME}([-/., ]*)\d\d": dict.fromkeys(Order, r"%d\1%B\2%y"),
+    rf"{MONTH_NAME}([-/. ]+)\d\d?([-/., ]+)\d{{4}}": dict.fromkeys(Order, r"%B\1%d\2%Y"),
+    rf"\d{{4}}([-/. ]){MONTH_NAME}([-/. ])\d\d?": dict.fromkeys(Order, r"%Y\1%B\2%d"),
 }
 
 

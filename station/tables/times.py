@@ -7,11 +7,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from station.errors import InputError
-from station.tables.batches import Batch
+from station.tables.batches import Batch, GrowingArray
 from station.tables.cells import quoted
 from station.tables.numbers import NumberReader
 from station.tables.table import Table
-from station.tables.time_columns import Count, count_of, counted_time_of_first_row, find_time_columns
+from station.tables.time_columns import MIDNIGHT, Count, count_of, counted_time_of_first_row, find_time_columns
 from station.tables.time_formats import DAY_MS, Order, TimeFormat, given_format, infer_format, offset_ms
 from station.tables.zones import NO_TIME, check_zone, local_to_utc
 
@@ -37,8 +37,8 @@ class TimeReader:
         first_cell = next((cell for cell in table.sample_of(self.columns[0]) if re.search(r"\d", cell)), "")
         self._count = None if pattern or len(self.columns) > 1 else count_of(first_cell)
         self._numbers = NumberReader(table, self.columns, decimal)
-        self._readings: dict[Order, list[Times]] = {order: [] for order in Order}
-        self._has_zone: list[NDArray[np.bool_]] = []
+        self._readings = {order: GrowingArray(np.int64) for order in Order}
+        self._has_zone = GrowingArray(np.bool_)
         self._ambiguous: tuple[int, str, TimeFormat] | None = None
 
     def read(self, batch: Batch, has_values: NDArray[np.bool_]) -> None:
@@ -48,20 +48,22 @@ class TimeReader:
             has_zone = np.full(len(batch.lines), self._count.is_utc)
         else:
             readings, has_zone = self._read_stamps(batch, has_values)
-        self._readings = {order: [*self._readings[order], times] for order, times in readings.items()}
-        self._has_zone.append(has_zone)
+        self._readings = {order: self._readings[order] for order in readings}
+        for order, times in readings.items():
+            self._readings[order].extend(times)
+        self._has_zone.extend(has_zone)
 
     def finish(self, lines: NDArray[np.int32], has_values: NDArray[np.bool_]) -> tuple[Times, list[str]]:
         """Every row's time in ms since 1970 UTC, or `NO_TIME`; and notes on how they were read."""
         order = self._settle_order() if self._ambiguous else next(iter(self._readings))
-        times = np.concatenate(self._readings[order])
+        times = self._readings[order].finished()
         self._readings.clear()
         headings = [self._table.headings[column] for column in self.columns]
         if (times == NO_TIME).all():
             raise self._unreadable(self._table.sample[0].line, self._table.sample[0].cells[self.columns[0]])
         note = f"Times are from {' and '.join(map(quoted, headings))}"
         note += f", as {self._count.name}" if self._count else f", {order}" if self._ambiguous else ""
-        is_local = ~np.concatenate(self._has_zone) & (times != NO_TIME)
+        is_local = ~self._has_zone.finished() & (times != NO_TIME)
         if not is_local.any():
             return times, [f"{note}."]
         caption = " ".join([*headings, self._table.units_row[self.columns[-1]]])
@@ -92,7 +94,10 @@ class TimeReader:
 
     def _read_stamps(self, batch: Batch, has_values: NDArray[np.bool_]) -> tuple[dict[Order, Times], NDArray[np.bool_]]:
         """Read all the cells that look like the first unread one, until none is left."""
-        cells = self._joined_cells(batch)
+        cells = batch.cells[self.columns[0]]
+        if len(self.columns) == 1 and (uniform := self._read_uniform(cells, batch.lines[0])):
+            return uniform
+        cells = self._cleaned_cells(batch)
         readings = {order: np.full(len(cells), NO_TIME) for order in self._readings}
         has_zone = np.zeros(len(cells), dtype=bool)
         unread = np.flatnonzero(cells.str.contains(r"[0-9]").fill_null(False).to_numpy())
@@ -108,8 +113,7 @@ class TimeReader:
                     raise self._unreadable(line, example)
                 unread = unread[1:]
                 continue
-            if not self._ambiguous and len(set(form.patterns.values())) > 1:
-                self._ambiguous = line, example, form
+            self._remember_if_ambiguous(line, example, form)
             rows = unread[is_read]
             readings = {order: readings[order] for order in self._orders_that_fit(parsed, is_read, batch, unread)}
             for order, times in readings.items():
@@ -120,9 +124,23 @@ class TimeReader:
             raise self._unreadable(batch.lines[unread[0]], cells[int(unread[0])])
         return readings, has_zone
 
-    def _joined_cells(self, batch: Batch) -> pl.Series:
+    def _read_uniform(self, cells: pl.Series, line: int) -> tuple[dict[Order, Times], NDArray[np.bool_]] | None:
+        """The fast way, for a batch whose cells are all clean and alike."""
+        if cells.has_nulls() or not (form := self._format_of(cells[0])):
+            return None
+        parsed = self._parse(cells, form, list(self._readings))
+        if not (readings := {order: times for order, times in parsed.items() if (times != NO_TIME).all()}):
+            return None
+        self._remember_if_ambiguous(line, cells[0], form)
+        return readings, np.full(len(cells), form.has_zone)
+
+    def _remember_if_ambiguous(self, line: int, example: str, form: TimeFormat) -> None:
+        if not self._ambiguous and len(set(form.patterns.values())) > 1:
+            self._ambiguous = line, example, form
+
+    def _cleaned_cells(self, batch: Batch) -> pl.Series:
         date, *clock = (batch.cells[column].str.strip_chars() for column in self.columns)
-        cells = date.fill_null("") + " " + clock[0] if clock else date
+        cells = date.str.replace(MIDNIGHT, "").fill_null("") + " " + clock[0] if clock else date
         if not self._given and cells.str.contains_any(list(_OTHER_SPELLINGS)).any():
             return cells.str.replace_many(_OTHER_SPELLINGS)
         return cells
@@ -170,7 +188,7 @@ class TimeReader:
     def _settle_order(self) -> Order:
         if len(self._readings) == 1:
             return next(iter(self._readings))
-        readings = {order: np.concatenate(parts) for order, parts in self._readings.items()}
+        readings = {order: times.finished() for order, times in self._readings.items()}
         if (counted := counted_time_of_first_row(self._table)) is not None:
             readings = {o: times for o, times in readings.items() if abs(int(times[0]) - counted) < DAY_MS} or readings
         readings = {order: times for order, times in readings.items() if _runs_past_midnight(times)} or readings

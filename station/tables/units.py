@@ -83,7 +83,7 @@ def _rates(amounts: dict[str, float]) -> dict[str, float]:
 
 
 _VOLUMES = {
-    "m3, cum": 1.0, "l, lt, ltr, litre, liter, litres, liters, dm3": 1e-3, "ml, mL": 1e-6, "kl": 1.0, "Ml, ML": 1e3,
+    "m3, cum": 1.0, "l, lt, ltr, litre, liter, litres, liters, dm3": 1e-3, "mL": 1e-6, "kl": 1.0, "Ml, ML": 1e3,
     "gal, USgal": _GALLON, "Mgal": 1e6 * _GALLON, "impgal, UKgal": _IMPERIAL_GALLON, "ft3, cuft": _FOOT**3,
     "bbl": 42 * _GALLON,
 }  # fmt: skip
@@ -99,6 +99,8 @@ _FACTORS: dict[Dimension, dict[str, float]] = {
         "lph": 1e-3 / _HOUR, "MLD": 1e3 / _DAY, "gpm, USgpm": _GALLON / _MINUTE, "gph": _GALLON / _HOUR,
         "gpd": _GALLON / _DAY, "MGD": 1e6 * _GALLON / _DAY, "igpm, impgpm, UKgpm": _IMPERIAL_GALLON / _MINUTE,
         "IMGD": 1e6 * _IMPERIAL_GALLON / _DAY, "cfs, cusec, cusecs": _FOOT**3, "cfm": _FOOT**3 / _MINUTE,
+        # ml/d is left out, and so refused: it is nearly always a slip for Ml/d.
+        "ml/s": 1e-6, "ml/min": 1e-6 / _MINUTE, "ml/h": 1e-6 / _HOUR,
         "AFD": 43560 * _FOOT**3 / _DAY, "bpd": 42 * _GALLON / _DAY,
     },
     Dimension.MASS_FLOW: _rates({"kg": 1.0, "t": 1e3, "lb, lbs": _POUND}),
@@ -232,7 +234,7 @@ def _either(choices: list[str]) -> str:
 
 def _plain(text: str) -> str:
     """A spelling without its typography: m³ is m3, N·m is Nm, and °C is degC."""
-    text = unicodedata.normalize("NFKC", re.sub("[°º˚]", "deg", text)).replace("−", "-")
+    text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", text)).replace("°", "deg").replace("−", "-")
     return re.sub(r"[\s·⋅*^._]|(?<=[a-zA-Z])-(?=[a-zA-Z])", "", text.replace(" per ", "/"))
 
 

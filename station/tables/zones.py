@@ -12,7 +12,7 @@ from station.errors import InputError, nearest_hint
 
 NO_TIME = np.iinfo(np.int64).min
 
-_HOUR_MS = 3_600_000
+_QUARTER_MS, _HOUR_MS = 900_000, 3_600_000
 
 
 def check_zone(timezone: str) -> None:
@@ -77,7 +77,12 @@ def _second_pass(local: NDArray[np.int64], rows: NDArray[np.intp], direction: in
 def _to_utc(
     local: NDArray[np.int64], timezone: str, doubled: Literal["earliest", "latest", "null"]
 ) -> NDArray[np.int64]:
-    zoned = (
-        pl.Series(local).cast(pl.Datetime("ms")).dt.replace_time_zone(timezone, ambiguous=doubled, non_existent="null")
-    )
-    return zoned.to_physical().fill_null(NO_TIME).to_numpy(writable=True)
+    """Clocks change on a quarter of an hour, so one look-up serves all the adjacent rows in a quarter."""
+    starts = np.flatnonzero(np.diff((local // _QUARTER_MS).astype(np.int32), prepend=np.int32(-1)))
+    lengths = np.diff(starts, append=len(local))
+    zoned = pl.Series(local[starts]).cast(pl.Datetime("ms"))
+    zoned = zoned.dt.replace_time_zone(timezone, ambiguous=doubled, non_existent="null")
+    utc = np.repeat(zoned.to_physical().fill_null(0).to_numpy() - local[starts], lengths)
+    utc += local
+    utc[np.repeat(zoned.is_null().to_numpy(), lengths)] = NO_TIME
+    return utc
