@@ -28,7 +28,8 @@ class NumberReader:
         self._columns = columns
         self._setting = _MARK_NAMES[decimal] if decimal else None
         shown = {column: decimal_marks(table.sample_of(column)) for column in columns}
-        self._marks = {c: self._setting or sole_mark(shown[c], set().union(*shown.values())) for c in columns}
+        shown_anywhere = set().union(*shown.values())
+        self._marks = {column: self._setting or sole_mark(shown[column], shown_anywhere) for column in columns}
 
     @property
     def point_columns(self) -> list[int]:

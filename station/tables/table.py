@@ -129,7 +129,10 @@ def _find_header(path: Path, rows: list[Row], is_known: Callable[[str], bool]) -
         filled = [cell for cell in row.cells if cell]
         return all(map(is_number, filled)) or any(has_date(cell) or is_clock(cell) for cell in filled)
 
-    candidates = [row for row in rows if not is_data(row) or likeness(row)[0] > 1]
+    # No header lies below many rows of numbers, and in a wide table the search is slow.
+    numeric = (index for index, row in enumerate(rows) if sum(map(is_number, row.cells)) >= 5)
+    last = next(islice(numeric, 8, None), len(rows))
+    candidates = [row for row in rows[: last + 1] if not is_data(row) or likeness(row)[0] > 1]
     if not candidates:
         raise InputError(f"{path}:{rows[0].line}: there is no row of headings; add one that names each column")
     line, cells = max(candidates, key=likeness)

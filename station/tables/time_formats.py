@@ -68,7 +68,7 @@ def infer_format(example: str) -> TimeFormat | None:
 
 def given_format(pattern: str) -> TimeFormat:
     """The format that a user gave in Python's notation, which differs a little from that of polars."""
-    pattern = pattern.replace(".%f", "%.f").replace("%z", "%#z")
+    pattern = pattern.replace(".%f", "%.f").replace("%f", "%6f").replace("%z", "%#z")
     return TimeFormat(dict.fromkeys(Order, pattern), has_zone=bool(re.search(r"%[#:]z|%s|%\+|Z$", pattern)))
 
 

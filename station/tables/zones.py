@@ -17,7 +17,7 @@ _QUARTER_MS, _HOUR_MS = 900_000, 3_600_000
 
 def check_zone(timezone: str) -> None:
     try:
-        _to_utc(np.zeros(1, dtype=np.int64), timezone, "null")
+        _to_utc(np.zeros(1, dtype=np.int64), timezone or "none", "null")
     except pl.exceptions.PolarsError:
         hint = nearest_hint(timezone, sorted(available_timezones()))
         raise InputError(f'timezone: "{timezone}" is not a time zone; {hint}') from None

@@ -118,3 +118,8 @@ def test_local_times_come_back_through_a_change_of_the_clocks(read, change, star
     recorded = read([f"{moment.astimezone(ATHENS):%d/%m/%Y %H:%M}" for moment in moments[::direction]])
     assert recorded.time_ms.tolist() == [ms(moment) for moment in moments]
     assert recorded.values["x"].tolist() == list(range(len(moments)))[::direction]
+
+
+def test_a_given_format_may_have_a_decimal_comma(read):
+    times = read(["2024-11-15 13:45:00,250"], time_format="%Y-%m-%d %H:%M:%S,%f").time_ms
+    assert times[0] == ms(AFTERNOON) + 250
