@@ -1,0 +1,29 @@
+"""Pump physics as plain functions, in SI, on numbers or numpy arrays. NaN means unknown.
+
+The names in `__all__` are public; the modules behind them are internal.
+"""
+
+from station.hydraulics.affinity import CurveSet, efficiency_at_speed
+from station.hydraulics.curve import PumpCurve, fit_curve
+from station.hydraulics.head import head_at_gauge, npsh_available
+from station.hydraulics.liquids import Liquid, atmospheric_pressure, water
+from station.hydraulics.pipes import Pipe, friction_factor, head_loss, velocity_head
+from station.hydraulics.power import hydraulic_power, motor_rating_needed
+
+__all__ = [
+    "CurveSet",
+    "Liquid",
+    "Pipe",
+    "PumpCurve",
+    "atmospheric_pressure",
+    "efficiency_at_speed",
+    "fit_curve",
+    "friction_factor",
+    "head_at_gauge",
+    "head_loss",
+    "hydraulic_power",
+    "motor_rating_needed",
+    "npsh_available",
+    "velocity_head",
+    "water",
+]
