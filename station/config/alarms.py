@@ -1,0 +1,85 @@
+"""Alarm limits and their defaults. They can be set for the fleet, a station or a pump, and the nearest wins."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from station.config.section import Section
+from station.config.values import Delay, Length, Share
+
+Priority = Literal["low", "medium", "high"]
+
+PREFERRED_REGION = (0.7, 1.2)  # of the BEP flow, after ANSI/HI 9.6.3
+_LONGEST_USUAL_CLEAR_DELAY = 10.0
+
+
+class Rule(Section):
+    enabled: bool = True
+    priority: Priority = "medium"
+    delay: Delay = 30.0
+    clear_delay: Delay | None = None
+
+    @classmethod
+    def expand(cls, written: object) -> object:
+        if not isinstance(written, str):
+            return written
+        if written.lower() not in ("true", "false", "on", "off"):
+            raise ValueError("expected settings such as {delay: 30 s}, or off")
+        return {"enabled": written}
+
+    @property
+    def seconds_to_clear(self) -> float:
+        return min(self.delay, _LONGEST_USUAL_CLEAR_DELAY) if self.clear_delay is None else self.clear_delay
+
+
+class ShareRule(Rule):
+    limit: Share = 0.0
+    deadband: Share = 0.05
+
+
+class CavitationRule(Rule):
+    deadband: Length = 0.3
+
+
+class CavitationRiskRule(CavitationRule):
+    margin: Length = 1.0
+    factor: Annotated[float, Field(ge=1, le=20)] = 1.1
+
+
+class Alarms(Section):
+    start_delay: Delay = 60.0
+    delay: Delay | None = None
+
+    low_flow: ShareRule = ShareRule.model_construct(limit=0.6)
+    high_flow: ShareRule = ShareRule.model_construct(limit=1.2)
+    cavitation_risk: CavitationRiskRule = CavitationRiskRule.model_construct()
+    cavitation: CavitationRule = CavitationRule.model_construct(priority="high")
+    dead_head: ShareRule = ShareRule.model_construct(limit=0.05, priority="high")
+    dry_run: ShareRule = ShareRule.model_construct(limit=0.05, priority="high")
+    motor_overload: ShareRule = ShareRule.model_construct(limit=1.0, deadband=0.03, priority="high")
+    pump_fault: Rule = Rule.model_construct(priority="high")
+    signal_fault: Rule = Rule.model_construct(priority="low")
+    source_lost: Rule = Rule.model_construct()
+
+    def rule(self, kind: str) -> Rule:
+        found: Rule = getattr(self, kind)
+        return found
+
+    def overridden_by(self, nearer: "Alarms") -> "Alarms":
+        """These settings with those that a nearer section states, key by key."""
+        if not nearer.model_fields_set:
+            return self
+        changes: dict[str, object] = {}
+        for name, own in self:
+            stated = getattr(nearer, name) if name in nearer.model_fields_set else None
+            if isinstance(own, Rule):
+                keys = {} if nearer.delay is None else {"delay": nearer.delay}
+                if stated is not None:
+                    keys |= {key: getattr(stated, key) for key in stated.model_fields_set}
+                changes[name] = own.model_copy(update=keys)
+            elif stated is not None:
+                changes[name] = stated
+        return self.model_copy(update=changes)
+
+
+DEFAULT_ALARMS = Alarms.model_construct()
