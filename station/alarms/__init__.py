@@ -1,0 +1,1 @@
+"""The life of an alarm, from its finding to its acknowledgement."""

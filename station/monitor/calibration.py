@@ -1,0 +1,100 @@
+"""Raw readings to SI values, with the reason for each one that cannot be believed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from station.config.root import Channel, Config, InstalledPump
+from station.hydraulics.arrays import Array, floats
+from station.hydraulics.liquids import water
+from station.monitor.samples import Qualities, Quality
+from station.tables.units import Dimension
+
+_ANY = (-np.inf, np.inf)
+_PRESSURES = (-110e3, 100e6)
+_LEVELS = (-11e3, 9e3)
+_POSSIBLE = {
+    "suction_pressure": _PRESSURES,
+    "discharge_pressure": _PRESSURES,
+    "suction_level": _LEVELS,
+    "delivery_level": _LEVELS,
+    "power_factor": (-1.02, 1.02),
+    "temperature_rise": (-50.0, 100.0),
+}
+
+
+class Calibration:
+    """Converts all channels at once. Speeds become revolutions a second; pressures and mass flows keep their kind."""
+
+    def __init__(self, config: Config, channels: Sequence[Channel], *, recorded: bool = False) -> None:
+        lines = floats([_line(config, channel, recorded) for channel in channels]).reshape(-1, 2)
+        self._gain, self._offset = lines.T
+        self.lowest, self.highest = floats([_bounds(config, channel) for channel in channels]).reshape(-1, 2).T
+        codes = [channel.signal.missing for channel in channels]
+        self._missing = np.full((max(map(len, codes), default=0), len(channels)), np.nan)
+        for column, listed in enumerate(codes):
+            self._missing[: len(listed), column] = listed
+
+    def convert(self, raw: Array) -> Array:
+        with np.errstate(over="ignore", invalid="ignore"):
+            return raw * self._gain + self._offset
+
+    def judge(self, raw: Array, quality: Qualities) -> tuple[Array, Qualities]:
+        """The values, NaN unless good, and their qualities."""
+        values = self.convert(raw)
+        verdict = np.zeros_like(quality)
+        verdict[(values < self.lowest) | (values > self.highest)] = Quality.OUT_OF_RANGE
+        verdict[~np.isfinite(values)] = Quality.NOT_A_NUMBER
+        for codes in self._missing:
+            # A code such as -3.4028235e38 is typed with fewer digits than its float32 has.
+            tolerance = np.where(np.abs(codes) < 2**33, 1e-4, 1e-6 * np.abs(codes))
+            verdict[np.abs(raw - codes) <= tolerance] = Quality.MISSING_CODE
+        verdict = np.where(quality == Quality.GOOD, verdict, quality)
+        values[verdict != Quality.GOOD] = np.nan
+        return values, verdict
+
+
+def unit_line(config: Config, channel: Channel) -> tuple[float, float]:
+    """The gain and offset from a signal's own unit to SI."""
+    unit = channel.signal.unit
+    if unit is None:
+        return 1.0, 0.0
+    if channel.name == "speed" and channel.pump is not None and unit.dimension != Dimension.ROTATION:
+        model = config.pumps[channel.station, channel.pump].model
+        at_rated = model.rated_frequency if unit.dimension == Dimension.FREQUENCY else 1.0
+        return unit.factor * model.rated_speed / (at_rated or np.nan), 0.0
+    return unit.factor, unit.offset
+
+
+def _line(config: Config, channel: Channel, recorded: bool) -> tuple[float, float]:
+    signal = channel.signal
+    gain, offset = unit_line(config, channel)
+    if recorded and signal.column_is_scaled:
+        return gain, offset
+    return signal.scale * gain, signal.offset * gain + offset
+
+
+def _bounds(config: Config, channel: Channel) -> tuple[float, float]:
+    """What the user states, or else limits so wide that only a broken instrument or a wrong unit passes them."""
+    signal = channel.signal
+    lowest, highest = signal.possible[:2] if signal.possible else _POSSIBLE.get(channel.name, _ANY)
+    if channel.pump is not None:
+        lowest, highest = _pump_bounds(config.pumps[channel.station, channel.pump], channel) or (lowest, highest)
+    gain, offset = unit_line(config, channel)
+    return (
+        lowest if signal.minimum is None else signal.minimum * gain + offset,
+        highest if signal.maximum is None else signal.maximum * gain + offset,
+    )
+
+
+def _pump_bounds(pump: InstalledPump, channel: Channel) -> tuple[float, float] | None:
+    if channel.name == "speed":
+        return -2 * pump.model.rated_speed, 2.5 * pump.model.rated_speed
+    if channel.name == "flow":
+        by_mass = channel.signal.unit is not None and channel.signal.unit.dimension == Dimension.MASS_FLOW
+        limit = 3 * pump.curve.flow[-1] * (1000 if by_mass else 1)
+        return -limit, limit
+    if channel.name in ("shaft_power", "electrical_power"):
+        most = np.fmax.reduce(pump.curve.power_per_weight) * float(water().weight)
+        return (-0.5 * most, 10 * most) if np.isfinite(most) else None
+    return None

@@ -1,0 +1,1 @@
+"""Centrifugal pumps: their operating point and their alarms."""

@@ -1,0 +1,74 @@
+"""The monitor, which live polling and recorded files share."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from station.config.root import Channel, Config
+from station.monitor.centrifugal.group import CentrifugalPumps
+from station.monitor.findings import Finding, Latch
+from station.monitor.inputs import Batch, Wiring
+from station.monitor.records import Records
+from station.monitor.samples import Quality, Samples
+from station.monitor.signal_rules import SignalRules
+from station.monitor.site import Sites
+from station.monitor.states import Activity
+from station.monitor.totals import station_records
+
+# Batches of about this many readings keep the working arrays in the processor's cache.
+_READINGS_IN_A_BATCH = 200_000
+
+
+@dataclass(frozen=True)
+class Assessment:
+    batch: Batch
+    pumps: Records
+    stations: Records
+    activity: Activity
+    findings: list[Finding]
+
+    @property
+    def records(self) -> tuple[Records, ...]:
+        return self.pumps, self.stations
+
+
+class Monitor:
+    """`channels` names the columns of the samples. A signal that is not among them, nor a constant, is lacking."""
+
+    def __init__(self, config: Config, channels: Sequence[Channel], *, recorded: bool = False) -> None:
+        self.wiring = Wiring(config, channels, recorded=recorded)
+        self._sites = Sites(config, self.wiring)
+        self.centrifugal = CentrifugalPumps(config, self.wiring, self._sites, recorded=recorded)
+        self._signals = SignalRules(config, self.wiring)
+
+    @property
+    def latches(self) -> list[Latch]:
+        return [*self.centrifugal.latches, self._signals.latch]
+
+    def blank(self, time_ms: int) -> Assessment:
+        """What is known before any reading. It lasts no time, so it moves no delay and no total."""
+        shape = (1, len(self.wiring.channels))
+        absent = np.full(shape, Quality.ABSENT, dtype=np.uint8)
+        return self.assess(Samples(np.array([time_ms]), np.array([0]), np.full(shape, np.nan), absent))
+
+    def assess(self, samples: Samples, following: Samples | None = None) -> Assessment:
+        """`following` is a file's next row, which tells whether this batch's last row ends a run."""
+        findings: list[Finding] = []
+        batch = self.wiring.batch(samples)
+        site = self._sites.read(batch)
+        ahead = None
+        if following:
+            next_batch = self.wiring.batch(following[:1])
+            ahead = next_batch, self._sites.read(next_batch)
+        pumps = self.centrifugal.assess(batch, site, ahead, findings)
+        activity = pumps.point.activity
+        self._signals.judge(batch, activity.resting, findings)
+        stations = station_records(self._sites, site, pumps.records, self.centrifugal.instruments.grouping)
+        findings.sort(key=lambda finding: finding.time_ms)
+        return Assessment(batch, pumps.records, stations, activity, findings)
+
+    def assess_all(self, samples: Samples, rows_in_a_batch: int | None = None) -> Iterator[Assessment]:
+        size = rows_in_a_batch or max(_READINGS_IN_A_BATCH // max(samples.raw.shape[1], 1), 1)
+        for start in range(0, len(samples), size):
+            yield self.assess(samples[start : start + size], samples[start + size : start + size + 1])
