@@ -1,0 +1,31 @@
+"""Pump-station monitoring. Only the names in `__all__`, here and in `station.hydraulics`, are public."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from station.config.root import Config, load_config
+    from station.errors import InputError
+    from station.studies.readings import assess
+
+__all__ = ["Config", "InputError", "assess", "load_config"]
+
+# Imported on first use, so that the command line starts quickly.
+_HOMES = {
+    "Config": "station.config.root",
+    "InputError": "station.errors",
+    "assess": "station.studies.readings",
+    "load_config": "station.config.root",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name == "hydraulics":
+        return import_module("station.hydraulics")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'station' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "hydraulics"]

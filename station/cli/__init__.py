@@ -1,0 +1,47 @@
+"""The `station` command. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import sys
+
+import typer
+
+from station.cli import check, demo, init, replay, run, simulate
+from station.errors import InputError, RunError
+
+app = typer.Typer(
+    help="Watch pumps against their curves: operating point, efficiency and NPSH margin.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (demo.demo, init.init, check.check, run.run, replay.replay, simulate.simulate):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"station {version('station')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_print_version, is_eager=True, help="Show the version."),
+) -> None:
+    pass
+
+
+def main() -> None:
+    from station.cli.common import report_failure, tolerate_narrow_encodings
+
+    tolerate_narrow_encodings()
+    try:
+        app(prog_name="station")
+    except InputError as error:
+        report_failure(error.problems)
+        sys.exit(2)
+    except RunError as error:
+        report_failure([str(error)])
+        sys.exit(1)

@@ -1,0 +1,96 @@
+from collections import Counter
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from station.cli.common import AsJson, ConfigPath, number, output_file, print_json, print_table
+
+if TYPE_CHECKING:
+    from station.config.root import Config
+    from station.studies.replay import Replay
+
+
+def replay(
+    config: ConfigPath,
+    file: Annotated[Path, typer.Argument(help="The recorded file: CSV or xlsx.", show_default=False)],
+    samples: Annotated[Path | None, typer.Option(metavar="OUT.csv", help="Write every pump record here.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run the same analysis on a recorded file."""
+    from station.config.root import load_config
+    from station.reports.exports import SamplesWriter
+    from station.sources.recorded import load_recording
+    from station.studies import replay as study
+
+    loaded = load_config(config)
+    recording = load_recording(loaded, file)
+    observers: list[study.Observer] = []
+    with ExitStack() as stack:
+        if samples is not None:
+            writer = SamplesWriter(stack.enter_context(output_file(samples, config, file)))
+            observers.append(lambda assessment, _: writer.write(assessment.pumps))
+        result = study.replay(loaded, recording, observers)
+    if as_json:
+        print_json(result.record())
+    else:
+        _print_summary(loaded, result)
+
+
+def _print_summary(config: "Config", result: "Replay") -> None:
+    from station.studies.review import review
+
+    document: dict[str, Any] = result.record()
+    print(f"{document['rows']:,} rows, from {document['start']} to {document['end']}")
+    pumps = {f"{pump['station']}/{pump['pump']}": pump for pump in document["pumps"]}
+    columns = (
+        ("Hours\nrun", "hours_run", 1),
+        ("Starts", "starts", 0),
+        ("Energy\nkWh", "energy_kwh", 0),
+        ("kWh\n/m³", "specific_energy_kwh_m3", 3),
+        ("Wire to\nwater %", "wire_to_water_pct", 1),
+        ("Pump\neff. %", "efficiency_pct", 1),
+        ("Less\nrated", "efficiency_deviation_pts", 1),
+        ("Least NPSH\nmargin m", "lowest_npsh_margin_m", 1),
+    )
+    print_table(
+        "Energy and efficiency (~ estimated, - unknown)",
+        ["Pump", *(heading for heading, _, _ in columns)],
+        (
+            [
+                label,
+                *(number(pump[name], decimals, estimated=name in pump["estimated"]) for _, name, decimals in columns),
+            ]
+            for label, pump in pumps.items()
+        ),
+    )
+    alarm_counts = Counter(f"{alarm.key.station}/{alarm.key.pump}" for alarm in result.alarms)
+    print_table(
+        "Hours around the BEP, without starts and stops (preferred: 70 to 120 % of its flow)",
+        ["Pump", "Too low", "Low", "Preferred", "High", "Too high", "Alarms"],
+        (
+            [label, *map(number, pump["hours_in_region"].values()), str(alarm_counts[label])]
+            for label, pump in pumps.items()
+        ),
+    )
+    _print_alarms(result, document["end"])
+    if notes := [*document["notes"], *review(config, result.recording.channels)]:
+        print("\nNotes", *(f"  {note}" for note in notes), sep="\n")
+
+
+def _print_alarms(result: "Replay", end: str) -> None:
+    from station.monitor.records import iso_time
+
+    print("\nAlarms" if result.alarms else "\nNo alarms.")
+    last_ms = int(result.recording.samples.time_ms[-1])
+    counts = Counter(alarm.key for alarm in result.alarms)
+    for key, count in sorted(counts.items(), key=lambda entry: entry[0].title):
+        alarms = [alarm for alarm in result.alarms if alarm.key == key]
+        lengths = [(alarm.cleared_ms or last_ms) - alarm.raised_ms for alarm in alarms]
+        longest = alarms[lengths.index(max(lengths))]
+        still = f", standing at {end}" if alarms[-1].stands else ""
+        print(f"  {longest.message}")
+        times = f"{count} times; the longest" if count > 1 else "Once,"
+        print(f"    {times} from {iso_time(longest.raised_ms)}; {sum(lengths) / 3.6e6:,.1f} h in all{still}.")
+        print(f"    {longest.advice}")

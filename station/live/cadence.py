@@ -1,0 +1,84 @@
+"""The live loop: on each beat, sample the sources, assess, commit, and only then show."""
+
+import asyncio
+import sqlite3
+from collections.abc import Callable, Sequence
+
+from station.config.root import Config
+from station.live.clock import now_ms
+from station.live.desk import Desk
+from station.live.source_watch import SourceWatch
+from station.live.writer import Writer
+from station.monitor.engine import Assessment, Monitor
+from station.monitor.findings import Latch
+from station.sources.polling import beats_since
+from station.sources.slate import Sampler, Slate
+from station.store.records import insert_records, series_ids
+
+_USUAL_INTERVAL = 1.0
+_LONGEST_WAIT_FOR_POLLS = 2.0
+_LONGEST_HICCUP = 5.0  # a longer stall is a gap, which counts towards no delay and no total
+
+
+class Cadence:
+    """The stations whose quickest source has one interval. They are assessed together, as one row of arrays."""
+
+    def __init__(
+        self, config: Config, interval: float, slates: Sequence[Slate], watch: SourceWatch, writer: Writer, desk: Desk
+    ) -> None:
+        self.config, self.interval = config, interval
+        self._sampler = Sampler(slates, list(config.stations))
+        self.monitor = Monitor(config, self._sampler.channels)
+        self._watch, self._desk = watch, desk
+        self.latest: Assessment = self.monitor.blank(now_ms())
+        self._series = writer.write_now(
+            lambda connection: [series_ids(connection, each.measurement, each.owners) for each in self.latest.records]
+        )
+        self.beats = 0
+        self.busy_seconds = 0.0
+        self.last_beat_at: float | None = None
+
+    @property
+    def latches(self) -> list[Latch]:
+        return [*self.monitor.latches, self._watch.latch]
+
+    async def run(self, origin: float, announce: Callable[[], None]) -> None:
+        clock = asyncio.get_running_loop().time
+        origin += min(self.interval / 2, _LONGEST_WAIT_FOR_POLLS)
+        beat = -1
+        while True:
+            await asyncio.sleep(origin + (beat + 1) * self.interval - clock())
+            began, previous = clock(), beat
+            beat = max(beats_since(origin, self.interval, began), beat + 1)
+            covered = (beat - previous) * self.interval
+            await self._step(began, covered if covered <= _LONGEST_HICCUP else self.interval)
+            announce()
+            self.beats += 1
+            self.last_beat_at = clock()
+            self.busy_seconds += self.last_beat_at - began
+
+    async def _step(self, now: float, duration: float) -> None:
+        samples = self._sampler.sample(now, now_ms(), round(duration * 1000))
+        assessment = self.monitor.assess(samples)
+
+        def store(connection: sqlite3.Connection) -> None:
+            for records, series in zip(assessment.records, self._series, strict=True):
+                insert_records(connection, records, series)
+
+        await self._desk.submit([*assessment.findings, *self._watch.judge(samples, now)], store)
+        self.latest = assessment
+
+
+def cadences_for(config: Config, slates: Sequence[Slate], writer: Writer, desk: Desk) -> list[Cadence]:
+    quickest: dict[str, float] = {}
+    for slate in slates:
+        for channel in slate.channels:
+            quickest[channel.station] = min(slate.source.interval, quickest.get(channel.station, float("inf")))
+    stations_at: dict[float, list[str]] = {}
+    for name in config.stations:
+        stations_at.setdefault(quickest.get(name, _USUAL_INTERVAL), []).append(name)
+    cadences = []
+    for interval, names in stations_at.items():
+        watched = [slate for slate in slates if quickest[slate.channels[0].station] == interval]
+        cadences.append(Cadence(config.only(names), interval, slates, SourceWatch(config, watched), writer, desk))
+    return cadences

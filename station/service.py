@@ -1,0 +1,97 @@
+"""Wires the parts of the service together, and supervises them."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from station.config.root import Config
+from station.errors import RunError
+from station.live.cadence import cadences_for
+from station.live.desk import Desk
+from station.live.hub import Hub
+from station.live.writer import Writer
+from station.sources.polling import poll_for_ever
+from station.sources.readers import open_readers
+from station.sources.slate import slates_for
+from station.stopping import stopping_on_signals
+from station.store.database import Database
+from station.web.app import create_app
+from station.web.server import serving
+
+log = logging.getLogger(__name__)
+
+
+class Supervisor:
+    """Runs tasks that are meant to last. If one ends, the service stops, and its manager can restart it."""
+
+    def __init__(self, stop: asyncio.Event) -> None:
+        self.stop = stop
+        self.failed: str | None = None
+        self._tasks: list[asyncio.Task[None]] = []
+
+    def start(self, name: str, work: Coroutine[Any, Any, None]) -> None:
+        task = asyncio.create_task(work, name=name)
+        task.add_done_callback(self._ended)
+        self._tasks.append(task)
+
+    def _ended(self, task: asyncio.Task[None]) -> None:
+        if not self.stop.is_set():
+            log.critical("%s has stopped", task.get_name(), exc_info=None if task.cancelled() else task.exception())
+            self.failed = task.get_name()
+            self.stop.set()
+
+    async def close(self) -> None:
+        self.stop.set()
+        # Libraries may swallow one cancellation while they clean up, so it is repeated.
+        while waiting := [task for task in self._tasks if not task.done()]:
+            for task in waiting:
+                task.cancel()
+            await asyncio.wait(waiting, timeout=0.5)
+
+
+@dataclass(frozen=True)
+class Service:
+    url: str
+    hub: Hub
+
+
+@asynccontextmanager
+async def running(config: Config, stop: asyncio.Event | None = None) -> AsyncIterator[Service]:
+    """`stop` is set if a part dies, and leaving the context then raises RunError."""
+    async with AsyncExitStack() as stack:
+        writer = Writer(Database(config.storage.path))
+        stack.callback(writer.close)
+        desk, slates = Desk(writer), list(slates_for(config).values())
+        hub = Hub(config, writer, desk, slates, cadences_for(config, slates, writer, desk))
+        await _take_up_alarms(hub)
+        readers = await stack.enter_async_context(open_readers(slates))
+        supervisor = Supervisor(stop or asyncio.Event())
+        url = await stack.enter_async_context(serving(create_app(hub), config.http))
+        stack.push_async_callback(supervisor.close)
+        origin = asyncio.get_running_loop().time()
+        for reader in readers:
+            supervisor.start(f"polling of {reader.slate.name}", poll_for_ever(reader, origin))
+        for cadence in hub.cadences:
+            supervisor.start(f"the monitor at {cadence.interval:g} s", cadence.run(origin, hub.announce))
+        yield Service(url, hub)
+    if supervisor.failed:
+        raise RunError(f"{supervisor.failed} failed, so the service has stopped; the log above says why")
+
+
+async def _take_up_alarms(hub: Hub) -> None:
+    latches = [latch for cadence in hub.cadences for latch in cadence.latches]
+    standing = hub.desk.standing()
+    for latch in latches:
+        latch.restore(standing)
+    await hub.desk.keep_only({key for latch in latches for key in latch.keys if key in standing})
+
+
+async def serve(config: Config, on_ready: Callable[[Service], None]) -> None:
+    """Run until SIGINT or SIGTERM."""
+    with stopping_on_signals() as stop:
+        async with running(config, stop) as service:
+            on_ready(service)
+            await stop.wait()

@@ -1,0 +1,1 @@
+"""PLCs and recorded files, as samples for the monitor."""

@@ -1,0 +1,1 @@
+"""Modbus devices. Only the four read functions are ever sent."""

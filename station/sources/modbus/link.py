@@ -1,0 +1,162 @@
+"""One connection to a device, a gateway or a serial line, with one request in flight."""
+
+import asyncio
+import itertools
+from collections import defaultdict
+from collections.abc import Sequence
+
+from pymodbus.client import ModbusBaseClient
+from pymodbus.exceptions import ModbusException
+from pymodbus.pdu import ModbusPDU
+from pymodbus.pdu.bit_message import ReadCoilsRequest, ReadDiscreteInputsRequest
+from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
+
+from station.config.signals import BIT_TABLES, RegisterTable
+from station.config.sources import Endpoint, Source
+from station.sources.modbus.blocks import Span
+from station.sources.modbus.transport import connect
+from station.sources.slate import SourceError
+
+_REQUESTS: dict[RegisterTable, type[ModbusPDU]] = {
+    "coil": ReadCoilsRequest,
+    "discrete": ReadDiscreteInputsRequest,
+    "holding": ReadHoldingRegistersRequest,
+    "input": ReadInputRegistersRequest,
+}
+_REFUSALS = {1: "illegal function", 2: "illegal data address", 3: "illegal data value", 4: "device failure"}
+_ABSENCES = {
+    5: "the device is still busy with a request",
+    6: "the device is busy",
+    10: "the gateway has no path to the unit",
+    11: "the unit behind the gateway does not answer",
+}
+_PROBES_BEFORE_A_PLAIN_REQUEST = 2
+
+
+class Refused(Exception):
+    """The device answered that it will not give these registers."""
+
+
+class Silence(SourceError):
+    """No reply in time."""
+
+
+class Mismatch(SourceError):
+    """A reply that is not the answer to the request."""
+
+
+class Link:
+    def __init__(self, endpoint: Endpoint) -> None:
+        self.endpoint = endpoint
+        self.turn = asyncio.Lock()
+        # Failing units queue here first, so that a healthy one waits behind one timeout at most.
+        self.probation = asyncio.Lock()
+        self._client: ModbusBaseClient | None = None
+        self._quiet_until = 0.0
+        self._silent_units: set[int] = set()
+        self._answering_units: set[int] = set()
+        self._unanswered: dict[int, Span] = {}
+        self._probes: dict[int, int] = defaultdict(int)
+        self._reply_sizes: dict[tuple[int, RegisterTable], set[int]] = defaultdict(set)
+
+    def close(self) -> None:
+        if self._client is not None:
+            self._client.close()
+        self._client = None
+        self._silent_units.clear()
+        self._answering_units.clear()
+
+    async def read(self, source: Source, span: Span) -> Sequence[int]:
+        """The span's registers or bits. The caller holds `turn`. Raises Refused or SourceError."""
+        if not self.endpoint.is_rtu:
+            return await self._exchange(source, span)
+        unit = source.unit_id
+        self._reply_sizes[unit, span.table].add(span.reply_bytes)
+        if unit in self._unanswered:
+            await self._catch_up(source, self._unanswered[unit])
+        self._unanswered[unit] = span
+        try:
+            words = await self._exchange(source, span)
+        except Refused:
+            del self._unanswered[unit]
+            raise
+        del self._unanswered[unit]
+        return words
+
+    async def _catch_up(self, source: Source, unanswered: Span) -> None:
+        """Make sure that no late reply is still to come, since RTU replies do not name their request.
+
+        A unit answers in order. So once it has answered a probe, whose reply has a size that no real request's has,
+        the late reply is past. A device that ignores the probe gets its own request again, and the answer is dropped.
+        """
+        unit = source.unit_id
+        sizes = self._reply_sizes[unit, unanswered.table]
+        probes = (unanswered._replace(count_=count) for count in itertools.count(1))
+        probe = next(span for span in probes if span.reply_bytes not in sizes)
+        self._probes[unit] += 1
+        plain = self._probes[unit] % (_PROBES_BEFORE_A_PLAIN_REQUEST + 1) == 0
+        try:
+            await self._exchange(source, unanswered if plain else probe)
+        except Refused:
+            plain = True  # this may be the late reply itself
+        if plain:
+            self._keep_quiet(source.timeout)
+        del self._unanswered[unit], self._probes[unit]
+
+    def _keep_quiet(self, seconds: float) -> None:
+        self._quiet_until = asyncio.get_running_loop().time() + seconds
+
+    async def _ready(self, source: Source) -> ModbusBaseClient:
+        if self._client is None or not self._client.connected:
+            self.close()
+            self._client = await connect(self.endpoint, source.timeout)
+            self._keep_quiet(source.pause_after_connect)
+        if (wait := self._quiet_until - asyncio.get_running_loop().time()) > 0:
+            await asyncio.sleep(wait)
+        return self._client
+
+    async def _exchange(self, source: Source, span: Span) -> Sequence[int]:
+        client, unit = await self._ready(source), source.unit_id
+        request = _REQUESTS[span.table](address=span.address, count=span.count_, dev_id=unit)
+        client.ctx.comm_params.timeout_connect = source.timeout
+        client.ctx.count_until_disconnect = client.ctx.max_until_disconnect  # `_note_silence` decides this
+        try:
+            reply = await client.execute(False, request)
+        except (ModbusException, OSError):
+            if not client.connected:
+                raise SourceError(f"{self.endpoint} closed the connection") from None
+            self._note_silence(unit)
+            raise Silence(f"no valid reply from unit {unit} within {source.timeout:g} s") from None
+        finally:
+            self._keep_quiet(max(source.pause_between_requests, self.endpoint.frame_gap))
+        self._silent_units.clear()
+        self._answering_units.add(unit)
+        try:
+            return _contents(reply, request, span)
+        except Mismatch:
+            if self.endpoint.is_rtu:
+                self._keep_quiet(source.timeout)  # for the right reply, which may still come
+            else:
+                self.close()
+            raise
+
+    def _note_silence(self, unit: int) -> None:
+        """One silent unit is that unit's trouble. With no other left answering, the connection may be half open."""
+        again = unit in self._silent_units
+        self._silent_units.add(unit)
+        if again or self._answering_units <= self._silent_units:
+            self.close()
+
+
+def _contents(reply: ModbusPDU, request: ModbusPDU, span: Span) -> Sequence[int]:
+    if (reply.transaction_id, reply.dev_id) != (request.transaction_id, request.dev_id):
+        raise Mismatch("a reply carried another request's number or unit")
+    if reply.isError():
+        code = reply.exception_code
+        if code in _REFUSALS:
+            raise Refused(f"exception {code}, {_REFUSALS[code]}")
+        raise SourceError(f"{_ABSENCES.get(code, 'the device reports an error')} (exception {code})")
+    size = len(reply.bits) // 8 if span.table in BIT_TABLES else 2 * len(reply.registers)
+    if size != span.reply_bytes:
+        raise Mismatch(f"a reply had {size} bytes, and not the {span.reply_bytes} that were asked for")
+    return reply.bits[: span.count_] if span.table in BIT_TABLES else reply.registers

@@ -1,0 +1,1 @@
+"""OPC UA servers. Nodes are read, browsed and subscribed to, and never written."""

@@ -1,0 +1,1 @@
+"""The SQLite store: the record of everything, and the outbox to InfluxDB."""

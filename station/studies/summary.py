@@ -1,0 +1,90 @@
+"""A recording's totals and averages for each pump."""
+
+import math
+
+import numpy as np
+
+from station.config.alarms import PREFERRED_REGION
+from station.config.root import Config
+from station.display import JOULES_PER_KWH
+from station.hydraulics.arrays import Array, Mask, floats, ratio
+from station.monitor.engine import Assessment
+from station.monitor.records import PUMP, Record
+from station.monitor.tally import tally
+
+REGIONS = ("below_allowed", "below_preferred", "preferred", "above_preferred", "above_allowed")
+
+
+def known(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+class Summary:
+    def __init__(self, config: Config) -> None:
+        self._config, self._pumps = config, list(config.pumps.values())
+        self._low = floats([pump.alarms.low_flow.limit for pump in self._pumps])
+        self._high = floats([pump.alarms.high_flow.limit for pump in self._pumps])
+        self._sums: dict[str, Array] = {}
+        self._lowest_margin = np.full(len(self._pumps), np.nan)
+        self._estimated = np.zeros(len(self._pumps), dtype=np.int64)
+
+    def add(self, assessment: Assessment) -> None:
+        pumps, activity = assessment.pumps, assessment.activity
+        seconds = pumps.duration_ms[:, None] / 1000
+        parts = tally(assessment)
+        for name, values in parts._asdict().items():
+            self._sum(name, values)
+        self._sum("unknown", np.where(activity.on | activity.stopped, 0.0, seconds))
+        both = np.isfinite(parts.energy + parts.volume) & activity.on
+        self._sum("metered_energy", parts.energy, both)
+        self._sum("metered_volume", parts.volume, both)
+        # Efficiencies are weighted by power, so that they are the ratio of the energies.
+        for field, weight in (
+            ("efficiency_pct", pumps.si("shaft_power_kw") * seconds),
+            ("wire_to_water_pct", pumps.si("electrical_power_kw") * seconds),
+            ("efficiency_deviation_pts", seconds),
+        ):
+            counted = activity.settled & np.isfinite(pumps.si(field))
+            self._sum(field, pumps.si(field) * weight, counted)
+            self._sum(f"{field} weight", weight, counted)
+        bep_ratio = np.where(activity.settled, pumps.si("bep_ratio"), np.nan)
+        preferred = 1 + (bep_ratio >= PREFERRED_REGION[0]) + (bep_ratio > PREFERRED_REGION[1])
+        region = np.where(bep_ratio < self._low, 0, np.where(bep_ratio > self._high, 4, preferred))
+        for index, name in enumerate(REGIONS):
+            self._sum(name, (region == index) * seconds, np.isfinite(bep_ratio))
+        margin = np.where(activity.settled, pumps.si("npsh_margin_m"), np.nan)
+        self._lowest_margin = np.fmin(self._lowest_margin, np.fmin.reduce(margin, axis=0))
+        self._estimated |= np.bitwise_or.reduce(np.where(activity.settled, pumps.estimated, 0), axis=0)
+
+    def _sum(self, name: str, values: Array, where: Mask | bool = True) -> None:
+        """A sum of nothing stays unknown."""
+        counted = np.isfinite(values) & where
+        total = self._sums.setdefault(name, np.full(len(self._pumps), np.nan))
+        added = np.where(counted, values, 0.0).sum(axis=0)
+        self._sums[name] = np.where(counted.any(axis=0), np.nan_to_num(total) + added, total)
+
+    def records(self) -> list[Record]:
+        sums, tariff = self._sums, self._config.tariff
+        columns = {
+            "hours_run": sums["running"] / 3600,
+            "hours_unknown": sums["unknown"] / 3600,
+            "energy_kwh": sums["energy"] / JOULES_PER_KWH,
+            "energy_cost": sums["energy"] * (tariff.cost(1.0) if tariff else np.nan),
+            "volume_m3": sums["volume"],
+            "specific_energy_kwh_m3": ratio(sums["metered_energy"], sums["metered_volume"]) / JOULES_PER_KWH,
+            "lowest_npsh_margin_m": self._lowest_margin,
+        }
+        for field in ("efficiency_pct", "wire_to_water_pct", "efficiency_deviation_pts"):
+            columns[field] = 100 * ratio(sums[field], sums[f"{field} weight"])
+        return [
+            {
+                "station": pump.station_name,
+                "pump": pump.name,
+                "starts": None if np.isnan(sums["starts"][index]) else int(sums["starts"][index]),
+                **{name: known(values[index]) for name, values in columns.items()},
+                "hours_in_region": {name: known(sums[name][index] / 3600) for name in REGIONS},
+                "efficiency_drift_pts": None,
+                "estimated": [name for name in PUMP.estimated_names(int(self._estimated[index])) if name in columns],
+            }
+            for index, pump in enumerate(self._pumps)
+        ]

@@ -1,0 +1,38 @@
+"""What the routes share."""
+
+import json
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Annotated
+
+from fastapi import Depends, HTTPException, Request
+
+from station.errors import nearest_hint
+from station.live.hub import Hub
+from station.monitor.inputs import Owner
+from station.monitor.records import Measurement, Record
+
+
+async def _hub(request: Request) -> Hub:
+    hub: Hub = request.app.state.hub
+    return hub
+
+
+HubOf = Annotated[Hub, Depends(_hub)]
+
+
+def existing(hub: Hub, measurement: Measurement, station: str, name: str | None = None) -> Owner:
+    if not hub.knows(measurement, (station, name)):
+        label = "/".join(filter(None, (station, name)))
+        labels = ["/".join(filter(None, owner)) for owner in hub.owners(measurement)]
+        raise HTTPException(404, f'no {measurement.name} is named "{label}"; {nearest_hint(label, labels)}')
+    return station, name
+
+
+def json_list(records: Iterable[Record]) -> Iterator[str]:
+    """A long list in pieces, so that it is never held whole."""
+    remaining, opening = iter(records), "["
+    while piece := list(islice(remaining, 500)):
+        yield opening + json.dumps(piece, separators=(",", ":"))[1:-1]
+        opening = ","
+    yield "[]" if opening == "[" else "]"
