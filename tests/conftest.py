@@ -25,3 +25,11 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"skipped, and STATION_NO_SKIPS is set: {report.longrepr}"
     return report
+
+
+@pytest.fixture(scope="session")
+def node_modules():
+    folder = Path(__file__).parent / "peers" / "node_modules"
+    if not folder.is_dir():
+        pytest.skip("the npm packages are not installed: apt-get install npm, and run npm install in tests/peers")
+    return folder

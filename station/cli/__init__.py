@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from station.cli import check, demo, init, replay, run, simulate
+from station.cli import check, demo, init, opcua, replay, run, simulate
 from station.errors import InputError, RunError
 
 app = typer.Typer(
@@ -16,6 +16,7 @@ app = typer.Typer(
 )
 for command in (demo.demo, init.init, check.check, run.run, replay.replay, simulate.simulate):
     app.command()(command)
+app.add_typer(opcua.app, name="opcua")
 
 
 def _print_version(wanted: bool) -> None:

@@ -15,7 +15,7 @@ from station.config.models import CentrifugalModel
 from station.config.section import Context, Problem, Section, Written, load
 from station.config.service import Http, RecordedFiles, Storage, Tariff, parse_tariff
 from station.config.signals import Signal
-from station.config.sources import Source
+from station.config.sources import Source, sharing_problems
 from station.config.stations import Pump, Station
 from station.config.values import Name
 from station.display import DISPLAYS, Display, UnitSystem
@@ -96,6 +96,7 @@ class Config(Section):
     def cross_check(cls, written: Written, context: Context) -> Iterator[Problem]:
         if written.get("stations") == {}:
             yield ("stations",), "name at least one station"
+        yield from sharing_problems(context.section("sources"))
 
     @property
     def display(self) -> Display:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal, NamedTuple, Self, get_args
 
-from pydantic import Field, PlainValidator, field_validator
+from pydantic import AfterValidator, Field, PlainValidator, field_validator
 
 from station.config.section import Context, Problem, Section, Written
 from station.config.values import Number, WholeNumber
@@ -21,8 +21,10 @@ WORDS_OF_TYPE: dict[RegisterType, int] = {
 }  # fmt: skip
 BIT_TABLES = ("coil", "discrete")
 _TABLE_OF_PREFIX: dict[str, RegisterTable] = {"0": "coil", "1": "discrete", "3": "input", "4": "holding"}
-_MODBUS_KEYS = ("register", "address", "table", "type", "order")
-_NODE = re.compile(r"(ns=\d{1,5};|nsu=[^;]+;)?(i=\d{1,10}|s=.+|g=[0-9a-fA-F-]{36}|b=.+)")
+_MODBUS_KEYS = ("register", "address", "table", "type", "order", "bit")
+_NODE = re.compile(
+    r"(ns=\d{1,5};|nsu=[^;]+;)?(i=\d{1,10}|s=.+|g=[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){4}[0-9a-fA-F]{8}|b=.+)"
+)
 _TRUTHS = {"true": 1.0, "on": 1.0, "yes": 1.0, "false": 0.0, "off": 0.0, "no": 0.0}
 
 
@@ -42,6 +44,21 @@ def parse_register(written: object) -> Location:
     return Location(_TABLE_OF_PREFIX[text[0]], int(text[1:]) - 1)
 
 
+def _two_ends(ends: tuple[float, ...]) -> tuple[float, ...]:
+    if len(ends) != 2 or ends[0] == ends[1]:
+        raise ValueError("expected two different numbers: the values at 4 mA and at 20 mA")
+    return ends
+
+
+Range = Annotated[tuple[Number, ...], AfterValidator(_two_ends)]
+
+
+def parse_node(written: object) -> str:
+    if not _NODE.fullmatch(text := str(written)):
+        raise ValueError('expected a node id such as "ns=2;s=P1.Flow", "ns=3;i=1001" or "nsu=urn:plc;s=P1.Flow"')
+    return text
+
+
 class Signal(Section):
     """A constant, or a reading from a source or from a recorded file's column."""
 
@@ -53,6 +70,9 @@ class Signal(Section):
     unit: Unit | None = None
     scale: float = 1.0
     offset: float = 0.0
+    raw_range: Range | None = None
+    range: Range | None = None
+    failure_limits: bool = True
     missing: tuple[Number, ...] = ()
     minimum: float | None = None
     maximum: float | None = None
@@ -65,11 +85,19 @@ class Signal(Section):
     type: RegisterType = "bool"
     order: ByteOrder = "ABCD"
     bit: Annotated[int, Field(ge=0, le=31)] | None = None
-    node: str | None = None
+    node: Annotated[str | None, PlainValidator(parse_node)] = None
 
     @property
     def location(self) -> Location:
         return self.numbered or Location(self.table or "holding", self.address or 0)
+
+    @property
+    def line(self) -> tuple[float, float]:
+        """The gain and offset from a raw value to the signal's unit."""
+        if self.raw_range is None or self.range is None:
+            return self.scale, self.offset
+        gain = (self.range[1] - self.range[0]) / (self.raw_range[1] - self.raw_range[0])
+        return gain, self.range[0] - gain * self.raw_range[0] + self.offset
 
     @field_validator("unit", mode="plain")
     @classmethod
@@ -106,6 +134,10 @@ class Signal(Section):
             yield (), 'say what the readings are in, with "unit"'
         if "value" in written and ("source" in written or "column" in written):
             yield ("value",), "a constant has no source or column"
+        if ("raw_range" in written) != ("range" in written):
+            yield (), '"raw_range" and "range" go together'
+        elif "range" in written and "scale" in written:
+            yield ("scale",), "the ranges give the scale; leave out one or the other"
         source, sources = written.get("source"), context.section("sources")
         if source is None:
             if stray := [key for key in (*_MODBUS_KEYS, "node") if key in written]:
@@ -130,8 +162,12 @@ def _check_modbus(written: Written) -> Iterator[Problem]:
         table = _TABLE_OF_PREFIX.get(str(written["register"])[:1]) if "register" in written else written["table"]
         if table in BIT_TABLES and written.get("type", "bool") != "bool":
             yield ("type",), "coils and discrete inputs are single bits, of type bool"
-        elif table not in BIT_TABLES and "type" not in written:
+        elif table not in BIT_TABLES and "type" not in written and "bit" not in written:
             yield (), f'say how the register is encoded, with "type": {", ".join(WORDS_OF_TYPE)}'
+        elif str(bit := written.get("bit", "")).isdecimal():
+            kind = "" if table in BIT_TABLES else str(written.get("type", "bool"))
+            if int(bit) >= {"bool": 16, "int16": 16, "uint16": 16, "int32": 32, "uint32": 32}.get(kind, 0):
+                yield ("bit",), "a bit is 0 to 15 of a register, or 0 to 31 of an int32 or uint32"
 
 
 def _check_node(written: Written) -> Iterator[Problem]:
@@ -140,8 +176,6 @@ def _check_node(written: Written) -> Iterator[Problem]:
             yield (key,), 'this is for Modbus; an OPC UA signal takes a "node"'
     if "node" not in written:
         yield (), 'an OPC UA signal needs a "node", such as "ns=2;s=P1.Flow"'
-    elif not _NODE.fullmatch(str(written["node"])):
-        yield ("node",), 'expected a node id such as "ns=2;s=P1.Flow", "ns=3;i=1001" or "nsu=urn:plc;s=P1.Flow"'
 
 
 class PressureSignal(Signal):

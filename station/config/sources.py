@@ -1,13 +1,14 @@
 """The PLCs and servers that readings come from."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Annotated, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 from urllib.parse import SplitResult, parse_qsl, unquote, urlsplit
 
-from pydantic import Field, PlainValidator
+from pydantic import Field, PlainValidator, SecretStr
 
-from station.config.section import Section
-from station.config.values import Interval, WholeNumber, quantity
+from station.config.section import Context, Problem, Section, Written, written_section
+from station.config.values import Interval, RelativePath, WholeNumber, quantity
 from station.errors import nearest_hint
 from station.tables.units import Dimension
 
@@ -15,6 +16,9 @@ _SERIAL = "modbus+rtu"
 _DEFAULT_PORTS = {"modbus+tcp": 502, "modbus+rtu-tcp": 502, "opc.tcp": 4840}
 _LINE_CHOICES = {"parity": ("N", "E", "O"), "stopbits": ("1", "2"), "bytesize": ("7", "8")}
 _SHORTEST_STALENESS = 3.0
+_MODBUS_KEYS = ("unit_id", "max_registers", "max_gap", "pause_after_connect", "pause_between_requests")
+_LOGIN_KEYS = ("security", "username", "password", "user_certificate", "user_private_key")
+_OPC_UA_KEYS = ("subscribe", *_LOGIN_KEYS)
 
 Pause = Annotated[float, quantity(Dimension.TIME, 0.0, 60.0, "between 0 s and 60 s")]
 
@@ -92,6 +96,14 @@ def _serial_endpoint(parts: SplitResult) -> Endpoint:
     return Endpoint(_SERIAL, path=device, line=line)
 
 
+class Security(Section):
+    mode: Literal["Sign", "SignAndEncrypt"] = "SignAndEncrypt"
+    policy: Literal["Basic256Sha256", "Aes128_Sha256_RsaOaep", "Aes256_Sha256_RsaPss"] = "Basic256Sha256"
+    certificate: RelativePath
+    private_key: RelativePath
+    server_certificate: RelativePath
+
+
 class Source(Section):
     url: Annotated[Endpoint, PlainValidator(parse_endpoint)]
     interval: Interval = 1.0
@@ -103,6 +115,41 @@ class Source(Section):
     pause_after_connect: Pause = 0.0
     pause_between_requests: Pause = 0.0
 
+    subscribe: bool = True
+    security: Security | None = None
+    username: str | None = None
+    password: SecretStr | None = None
+    user_certificate: RelativePath | None = None
+    user_private_key: RelativePath | None = None
+
+    @classmethod
+    def cross_check(cls, written: Written, context: Context) -> Iterator[Problem]:
+        url = str(written.get("url")).lower()
+        for scheme, keys, other in (("opc", _MODBUS_KEYS, "Modbus"), ("modbus", _OPC_UA_KEYS, "OPC UA")):
+            if url.startswith(scheme):
+                yield from (((key,), f"this is for {other} sources") for key in keys if key in written)
+        for pair in (("username", "password"), ("user_certificate", "user_private_key")):
+            if (pair[0] in written) != (pair[1] in written):
+                yield (), f'"{pair[0]}" and "{pair[1]}" go together'
+        if "username" in written and "user_certificate" in written:
+            yield (), "log in with a password or with a certificate, not both"
+
     @property
     def stale_after(self) -> float:
         return max(3 * self.interval, _SHORTEST_STALENESS)
+
+
+def sharing_problems(sources: Written) -> Iterator[Problem]:
+    """Sources on one serial port, or one OPC UA server, share its connection and so must agree on it."""
+    first_on: dict[str, tuple[str, object]] = {}
+    for name in sources:
+        written = written_section(sources, name)
+        try:
+            endpoint = parse_endpoint(written.get("url"))
+        except ValueError:
+            continue
+        settings = (endpoint.line, [written.get(key) for key in _LOGIN_KEYS])
+        first, expected = first_on.setdefault(str(endpoint), (name, settings))
+        if settings != expected:
+            differing = "line settings" if endpoint.line else "security and login"
+            yield ("sources", name), f'it shares a connection with "{first}", so its {differing} must be the same'
