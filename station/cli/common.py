@@ -5,14 +5,17 @@ import json
 import logging
 import os
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, BinaryIO
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
 
 import typer
 
 from station.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from station.display import Display
 
 ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="The configuration file.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
@@ -50,6 +53,29 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
     console = Console(markup=False, highlight=False, emoji=False, width=width)
     console.print(f"\n{title}", style="bold")
     console.print(table)
+
+
+def print_records(title: str, records: Sequence[Mapping[str, Any]], show: "Display") -> None:
+    from station.monitor.records import si_value
+
+    columns = (
+        ("Flow", "flow_m3h", show.flow),
+        ("Head", "head_m", show.head),
+        ("Speed", "speed_rpm", show.speed),
+        ("Shaft", "shaft_power_kw", show.power),
+        ("Eff.", "efficiency_pct", show.fine_percent),
+        ("Of BEP", "bep_ratio", show.percent),
+        ("NPSH margin", "npsh_margin_m", show.head),
+    )
+
+    def cells(record: Mapping[str, Any]) -> Iterator[str]:
+        yield from (f"{record['station']}/{record['pump']}", record["state"])
+        for _, field, unit in columns:
+            mark = "~" if field in record["estimated"] else ""
+            yield "-" if record[field] is None else mark + unit.number(si_value(record, field))
+
+    headings = ["Pump", "State", *(f"{name}\n{unit.symbol}" for name, _, unit in columns)]
+    print_table(f"{title} (~ estimated, - unknown)", headings, (list(cells(each)) for each in records), text_columns=2)
 
 
 def number(value: object, decimals: int = 1, *, estimated: bool = False) -> str:

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from station.config.root import Channel, Config, InstalledPump
+from station.config.signals import Signal
 from station.hydraulics.arrays import Array, floats
 from station.hydraulics.liquids import water
 from station.monitor.samples import Qualities, Quality
 from station.tables.units import Dimension
 
+_SOUND_LOOP = (3.8 - 1e-6, 20.5 + 1e-6)  # mA, after NAMUR NE 43
 _ANY = (-np.inf, np.inf)
 _PRESSURES = (-110e3, 100e6)
 _LEVELS = (-11e3, 9e3)
@@ -30,6 +32,9 @@ class Calibration:
         lines = floats([_line(config, channel, recorded) for channel in channels]).reshape(-1, 2)
         self._gain, self._offset = lines.T
         self.lowest, self.highest = floats([_bounds(config, channel) for channel in channels]).reshape(-1, 2).T
+        self._loop_low, self._loop_high = (
+            floats([_loop_limits(each.signal, recorded) for each in channels]).reshape(-1, 2).T
+        )
         codes = [channel.signal.missing for channel in channels]
         self._missing = np.full((max(map(len, codes), default=0), len(channels)), np.nan)
         for column, listed in enumerate(codes):
@@ -44,6 +49,7 @@ class Calibration:
         values = self.convert(raw)
         verdict = np.zeros_like(quality)
         verdict[(values < self.lowest) | (values > self.highest)] = Quality.OUT_OF_RANGE
+        verdict[(raw < self._loop_low) | (raw > self._loop_high)] = Quality.LOOP_FAILURE
         verdict[~np.isfinite(values)] = Quality.NOT_A_NUMBER
         for codes in self._missing:
             # A code such as -3.4028235e38 is typed with fewer digits than its float32 has.
@@ -71,7 +77,16 @@ def _line(config: Config, channel: Channel, recorded: bool) -> tuple[float, floa
     gain, offset = unit_line(config, channel)
     if recorded and signal.column_is_scaled:
         return gain, offset
-    return signal.scale * gain, signal.offset * gain + offset
+    scale, shift = signal.line
+    return scale * gain, shift * gain + offset
+
+
+def _loop_limits(signal: Signal, recorded: bool) -> tuple[float, float]:
+    if signal.raw_range is None or not signal.failure_limits or (recorded and signal.column_is_scaled):
+        return _ANY
+    at_4, at_20 = signal.raw_range
+    low, high = sorted(at_4 + (at_20 - at_4) * (milliamps - 4) / 16 for milliamps in _SOUND_LOOP)
+    return low, high
 
 
 def _bounds(config: Config, channel: Channel) -> tuple[float, float]:

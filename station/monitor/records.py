@@ -44,6 +44,17 @@ def from_si(field: str) -> float:
     return next((factor for ending, factor in _FROM_SI.items() if field.endswith(ending)), 1.0)
 
 
+def si_value(record: Mapping[str, object], field: str) -> float:
+    """A record's field in SI, or NaN."""
+    value = record.get(field)
+    return value / from_si(field) if isinstance(value, int | float) else np.nan
+
+
+def finite(value: float) -> float | None:
+    """A number as a record holds it."""
+    return float(value) if np.isfinite(value) else None
+
+
 def iso_time(time_ms: int) -> str:
     moment = _EPOCH + timedelta(milliseconds=time_ms)
     return moment.isoformat(timespec="milliseconds" if time_ms % 1000 else "seconds").replace("+00:00", "Z")

@@ -68,7 +68,7 @@ def row_durations(time_ms: Indexes) -> Indexes:
 
 def _unit_conflict(channel: Channel, file: Recorded) -> str | None:
     signal, stated = channel.signal, file.units.get(channel.column)
-    if signal.unit is None or stated is None or (signal.scale != 1 and not signal.column_is_scaled):
+    if signal.unit is None or stated is None or (signal.line[0] != 1 and not signal.column_is_scaled):
         return None
     try:
         unit = parse_unit(stated, *signal.dimensions)

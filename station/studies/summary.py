@@ -1,7 +1,5 @@
 """A recording's totals and averages for each pump."""
 
-import math
-
 import numpy as np
 
 from station.config.alarms import PREFERRED_REGION
@@ -9,14 +7,10 @@ from station.config.root import Config
 from station.display import JOULES_PER_KWH
 from station.hydraulics.arrays import Array, Mask, floats, ratio
 from station.monitor.engine import Assessment
-from station.monitor.records import PUMP, Record
+from station.monitor.records import PUMP, Record, finite
 from station.monitor.tally import tally
 
 REGIONS = ("below_allowed", "below_preferred", "preferred", "above_preferred", "above_allowed")
-
-
-def known(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
 
 
 class Summary:
@@ -81,8 +75,8 @@ class Summary:
                 "station": pump.station_name,
                 "pump": pump.name,
                 "starts": None if np.isnan(sums["starts"][index]) else int(sums["starts"][index]),
-                **{name: known(values[index]) for name, values in columns.items()},
-                "hours_in_region": {name: known(sums[name][index] / 3600) for name in REGIONS},
+                **{name: finite(values[index]) for name, values in columns.items()},
+                "hours_in_region": {name: finite(sums[name][index] / 3600) for name in REGIONS},
                 "efficiency_drift_pts": None,
                 "estimated": [name for name in PUMP.estimated_names(int(self._estimated[index])) if name in columns],
             }

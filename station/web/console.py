@@ -5,7 +5,7 @@ from pathlib import Path
 from fastapi import APIRouter
 from fastapi.responses import FileResponse, JSONResponse, Response
 
-from station.monitor.records import PUMP, Record, from_si
+from station.monitor.records import PUMP, si_value
 from station.reports.charts import dots, numbers, plotly_script
 from station.reports.pump_charts import PumpCharts
 from station.web.common import HubOf
@@ -13,11 +13,6 @@ from station.web.common import HubOf
 router = APIRouter(include_in_schema=False)
 
 _STATIC = Path(__file__).parent / "static"
-
-
-def _si(record: Record, field: str) -> float:
-    value = record[field]
-    return value / from_si(field) if isinstance(value, float) else float("nan")
 
 
 @router.get("/")
@@ -35,13 +30,13 @@ async def overview(hub: HubOf) -> Response:
     show, cards = hub.config.display, []
     for owner, pump in hub.config.pumps.items():
         record = hub.latest(PUMP, owner)
-        flow, head = _si(record, "flow_m3h"), _si(record, "head_m")
+        flow, head = si_value(record, "flow_m3h"), si_value(record, "head_m")
         point = dots("Now", numbers(flow, show.flow), numbers(head, show.head), size=13)
-        charts = PumpCharts(pump, show, _si(record, "speed_rpm") / pump.model.rated_speed)
+        charts = PumpCharts(pump, show, si_value(record, "speed_rpm") / pump.model.rated_speed)
         facts = (
             f"{record['state']} · {show.flow(flow)} · {show.head(head)} · "
-            f"efficiency {show.fine_percent(_si(record, 'efficiency_pct'))} · "
-            f"NPSH margin {show.head(_si(record, 'npsh_margin_m'))}"
+            f"efficiency {show.fine_percent(si_value(record, 'efficiency_pct'))} · "
+            f"NPSH margin {show.head(si_value(record, 'npsh_margin_m'))}"
         )
         cards.append({"label": pump.label, "facts": facts, "figure": charts.head(point)})
     return JSONResponse({"pumps": cards, "alarms": [alarm.record() for alarm in hub.desk.listed]})

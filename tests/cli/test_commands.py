@@ -6,7 +6,7 @@ from tests.support import one_pump, run_station, station_json, write_config
 
 def test_init_writes_what_check_accepts_and_never_overwrites(tmp_path):
     run_station("init", tmp_path / "new")
-    assert station_json("check", tmp_path / "new/station.yaml")["pumps"] == 1
+    assert station_json("check", tmp_path / "new/station.yaml")["pump_count"] == 1
     assert "exists already" in run_station("init", tmp_path / "new", expect=2).stderr
 
 
