@@ -4,6 +4,7 @@ import asyncio
 import itertools
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 from pymodbus.client import ModbusBaseClient
 from pymodbus.exceptions import ModbusException
@@ -14,7 +15,7 @@ from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInput
 from station.config.signals import BIT_TABLES, RegisterTable
 from station.config.sources import Endpoint, Source
 from station.sources.modbus.blocks import Span
-from station.sources.modbus.transport import connect
+from station.sources.modbus.transport import connect, execute
 from station.sources.slate import SourceError
 
 _REQUESTS: dict[RegisterTable, type[ModbusPDU]] = {
@@ -30,7 +31,8 @@ _ABSENCES = {
     10: "the gateway has no path to the unit",
     11: "the unit behind the gateway does not answer",
 }
-_PROBES_BEFORE_A_PLAIN_REQUEST = 2
+
+_Shape = tuple[RegisterTable, int]  # all that an RTU reply tells of its request: the table and the size
 
 
 class Refused(Exception):
@@ -41,8 +43,26 @@ class Silence(SourceError):
     """No reply in time."""
 
 
+class OutOfStep(Silence):
+    """No reply to a probe. The request itself was not sent, so this says nothing about its address."""
+
+
 class Mismatch(SourceError):
     """A reply that is not the answer to the request."""
+
+
+@dataclass
+class _Backlog:
+    """The replies that one RTU unit may still send."""
+
+    requests: set[_Shape] = field(default_factory=set)
+    probes: set[_Shape] = field(default_factory=set)  # sent after all of `requests`
+    tries: int = 0
+    last_answered: Span | None = None
+
+
+def _shape(span: Span) -> _Shape:
+    return span.table, span.reply_bytes
 
 
 class Link:
@@ -55,9 +75,7 @@ class Link:
         self._quiet_until = 0.0
         self._silent_units: set[int] = set()
         self._answering_units: set[int] = set()
-        self._unanswered: dict[int, Span] = {}
-        self._probes: dict[int, int] = defaultdict(int)
-        self._reply_sizes: dict[tuple[int, RegisterTable], set[int]] = defaultdict(set)
+        self._backlogs: dict[int, _Backlog] = defaultdict(_Backlog)
 
     def close(self) -> None:
         if self._client is not None:
@@ -70,38 +88,52 @@ class Link:
         """The span's registers or bits. The caller holds `turn`. Raises Refused or SourceError."""
         if not self.endpoint.is_rtu:
             return await self._exchange(source, span)
-        unit = source.unit_id
-        self._reply_sizes[unit, span.table].add(span.reply_bytes)
-        if unit in self._unanswered:
-            await self._catch_up(source, self._unanswered[unit])
-        self._unanswered[unit] = span
+        backlog = self._backlogs[source.unit_id]
+        if _shape(span) in backlog.requests | backlog.probes:
+            try:
+                await self._catch_up(source, backlog, span)
+            except Silence as silence:
+                raise OutOfStep(str(silence)) from None
+        earlier = backlog.requests | backlog.probes
+        backlog.requests, backlog.probes = earlier | {_shape(span)}, set()
         try:
             words = await self._exchange(source, span)
         except Refused:
-            del self._unanswered[unit]
+            if not earlier:  # or else the refusal may be a late one, with this request's reply still to come
+                backlog.requests.clear()
             raise
-        del self._unanswered[unit]
+        self._backlogs[source.unit_id] = _Backlog(last_answered=span)
         return words
 
-    async def _catch_up(self, source: Source, unanswered: Span) -> None:
-        """Make sure that no late reply is still to come, since RTU replies do not name their request.
+    async def _catch_up(self, source: Source, backlog: _Backlog, span: Span) -> None:
+        """Make sure that no late reply can pass for the span's, since RTU replies do not name their request.
 
-        A unit answers in order. So once it has answered a probe, whose reply has a size that no real request's has,
-        the late reply is past. A device that ignores the probe gets its own request again, and the answer is dropped.
+        A unit answers in order. So once it has answered a probe, whose reply has a size that no late one has, they are
+        all past. A device that ignores the probe gets a plain request; its answer is dropped, and the line drains.
         """
-        unit = source.unit_id
-        sizes = self._reply_sizes[unit, unanswered.table]
-        probes = (unanswered._replace(count_=count) for count in itertools.count(1))
-        probe = next(span for span in probes if span.reply_bytes not in sizes)
-        self._probes[unit] += 1
-        plain = self._probes[unit] % (_PROBES_BEFORE_A_PLAIN_REQUEST + 1) == 0
-        try:
-            await self._exchange(source, unanswered if plain else probe)
-        except Refused:
-            plain = True  # this may be the late reply itself
-        if plain:
+        known = backlog.last_answered or span
+        sized = (known._replace(count_=count) for count in itertools.count(1))
+        probe = next(each for each in sized if _shape(each) not in backlog.requests | {_shape(span)})
+        backlog.tries += 1
+        # Only the first try may cost two timeouts; the later ones take turns.
+        attempts = [probe, known] if backlog.tries == 1 else [[known, probe, span, probe][(backlog.tries + 1) % 4]]
+        certain = backlog.tries == 1
+        for attempt in attempts:
+            if attempt is probe:
+                backlog.probes.add(_shape(probe))
+            try:
+                await self._exchange(source, attempt)
+            except Refused:
+                certain = False  # this may be the late reply itself
+            except Silence:
+                if attempt is attempts[-1]:
+                    raise
+                certain = False
+                continue
+            break
+        if not certain:
             self._keep_quiet(source.timeout)
-        del self._unanswered[unit], self._probes[unit]
+        backlog.requests, backlog.probes, backlog.tries = set() if certain else backlog.probes, set(), 0
 
     def _keep_quiet(self, seconds: float) -> None:
         self._quiet_until = asyncio.get_running_loop().time() + seconds
@@ -121,7 +153,7 @@ class Link:
         client.ctx.comm_params.timeout_connect = source.timeout
         client.ctx.count_until_disconnect = client.ctx.max_until_disconnect  # `_note_silence` decides this
         try:
-            reply = await client.execute(False, request)
+            reply = await execute(client, request)
         except (ModbusException, OSError):
             if not client.connected:
                 raise SourceError(f"{self.endpoint} closed the connection") from None

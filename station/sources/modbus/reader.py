@@ -3,12 +3,12 @@
 import asyncio
 import math
 from collections import deque
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 
 from station.monitor.samples import Quality
 from station.sources.modbus.blocks import Block, Item, plan_blocks
 from station.sources.modbus.decoding import Encoding
-from station.sources.modbus.link import Link, Refused, Silence
+from station.sources.modbus.link import Link, OutOfStep, Refused, Silence
 from station.sources.slate import Slate, SourceError
 
 _RETRY_REFUSED_AFTER = 5.0
@@ -24,22 +24,41 @@ class ModbusReader:
             for slot, channel in enumerate(slate.channels)
         ]
         self._blocks = self._plan()
+        self._silent_polls = 0
 
     def _plan(self) -> list[Block]:
         return plan_blocks(self._items, self.slate.source.max_registers, self.slate.source.max_gap)
 
     async def read(self) -> tuple[list[float], list[int]]:
         async with nullcontext() if self.slate.failure is None else self.link.probation, self.link.turn:
-            return await self._read_blocks()
+            try:
+                readings = await self._read_blocks(alive=await self._shows_life())
+            except Silence:
+                self._silent_polls += 1
+                raise
+            self._silent_polls = 0
+            return readings
 
-    async def _read_blocks(self) -> tuple[list[float], list[int]]:
+    async def _shows_life(self) -> bool:
+        """After every other silent poll, ask for one signal alone: each block may hold an address that is ignored."""
+        usable = [block for block in self._blocks if block.refusal is None]
+        if self._silent_polls % 2 == 0 or all(len(block.items) == 1 for block in usable):
+            return False
+        items = sorted(item for block in usable for item in block.items)
+        with suppress(Refused):
+            await self.link.read(self.slate.source, Block([items[self._silent_polls // 2 % len(items)]]).span)
+        return True
+
+    async def _read_blocks(self, alive: bool) -> tuple[list[float], list[int]]:
         raw, quality = [math.nan] * len(self._items), [int(Quality.GOOD)] * len(self._items)
-        waiting, done, answered = deque(self._blocks), list[Block](), False
+        # Bad addresses come last, when it is known whether the device answers.
+        waiting = deque(sorted(self._blocks, key=lambda block: block.refusal is not None))
+        done, answered = list[Block](), False
         try:
             while waiting:
                 block = waiting[0]
                 if block.refusal is None or asyncio.get_running_loop().time() >= block.retry_at:
-                    answered |= await self._fetch(block, raw, answered)
+                    answered |= await self._fetch(block, raw, alive or answered)
                 waiting.popleft()
                 if block.refusal is not None and (halves := block.split()):
                     waiting.extendleft(reversed(halves))
@@ -66,6 +85,8 @@ class ModbusReader:
         except Refused as refusal:
             block.refusal, block.retry_at = str(refusal), now() + _RETRY_REFUSED_AFTER
             return False
+        except OutOfStep:
+            raise
         except Silence:
             # Some devices ignore a request for an address that they lack.
             block.silences += device_answers
