@@ -4,6 +4,7 @@ import asyncio
 import itertools
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from pymodbus.client import ModbusBaseClient
@@ -31,6 +32,7 @@ _ABSENCES = {
     10: "the gateway has no path to the unit",
     11: "the unit behind the gateway does not answer",
 }
+_MOST_PROBE_SIZES = 8
 
 _Shape = tuple[RegisterTable, int]  # all that an RTU reply tells of its request: the table and the size
 
@@ -63,6 +65,11 @@ class _Backlog:
 
 def _shape(span: Span) -> _Shape:
     return span.table, span.reply_bytes
+
+
+def _probe(near: Span, taken: set[_Shape]) -> Span:
+    spans = (near._replace(count_=count) for count in itertools.count(1))
+    return next(span for span in spans if _shape(span) not in taken)
 
 
 class Link:
@@ -109,31 +116,34 @@ class Link:
         """Make sure that no late reply can pass for the span's, since RTU replies do not name their request.
 
         A unit answers in order. So once it has answered a probe, whose reply has a size that no late one has, they are
-        all past. A device that ignores the probe gets a plain request; its answer is dropped, and the line drains.
+        all past. Some devices ignore probes, so plain requests take turns with them, and their answers are dropped.
         """
         known = backlog.last_answered or span
-        sized = (known._replace(count_=count) for count in itertools.count(1))
-        probe = next(each for each in sized if _shape(each) not in backlog.requests | {_shape(span)})
+        probe = _probe(known, backlog.requests | {_shape(span)})
         backlog.tries += 1
-        # Only the first try may cost two timeouts; the later ones take turns.
-        attempts = [probe, known] if backlog.tries == 1 else [[known, probe, span, probe][(backlog.tries + 1) % 4]]
-        certain = backlog.tries == 1
-        for attempt in attempts:
-            if attempt is probe:
-                backlog.probes.add(_shape(probe))
-            try:
+        backlog.probes.add(_shape(probe))
+        attempt = (span, known, probe, known, probe)[backlog.tries % 5]
+        if backlog.tries > 1 or not await self._answers(source, probe):
+            with suppress(Refused):
                 await self._exchange(source, attempt)
-            except Refused:
-                certain = False  # this may be the late reply itself
-            except Silence:
-                if attempt is attempts[-1]:
-                    raise
-                certain = False
-                continue
-            break
-        if not certain:
+            # The unit is there, but that may have been a late reply, with more behind it. Any of those fails this last
+            # probe as a Mismatch; if the probe is ignored, the line has at least been silent for a whole timeout.
             self._keep_quiet(source.timeout)
-        backlog.requests, backlog.probes, backlog.tries = set() if certain else backlog.probes, set(), 0
+            if len(backlog.probes) < _MOST_PROBE_SIZES:
+                probe = _probe(known, backlog.requests | backlog.probes | {_shape(span)})
+                backlog.probes.add(_shape(probe))
+                await self._answers(source, probe)
+        backlog.requests, backlog.probes, backlog.tries = set(), set(), 0
+
+    async def _answers(self, source: Source, probe: Span) -> bool:
+        try:
+            await self._exchange(source, probe)
+        except Refused:
+            self._keep_quiet(source.timeout)  # this may be a late reply itself
+            return False
+        except Silence:
+            return False
+        return True
 
     def _keep_quiet(self, seconds: float) -> None:
         self._quiet_until = asyncio.get_running_loop().time() + seconds

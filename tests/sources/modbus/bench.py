@@ -12,7 +12,7 @@ from station.sources.readers import open_readers
 from station.sources.slate import slates_for
 from tests.support import config_of, one_pump
 
-HASTY = {"timeout": "0.1 s"}
+HASTY = {"timeout": "0.05 s"}
 on_tcp = pytest.mark.parametrize("transport", ["tcp"])
 on_sockets = pytest.mark.parametrize("transport", ["tcp", "rtu-tcp"])
 on_rtu = pytest.mark.parametrize("transport", ["rtu-tcp", "serial"])

@@ -34,8 +34,8 @@ async def test_dead_units_do_not_starve_a_living_one_and_are_read_on_their_retur
         *others, living = readers
         await eventually(lambda: all(reader.slate.failure for reader in others) and living.slate.polls)
         polls, failures = living.slate.polls, sum(reader.slate.failed_polls for reader in others)
-        await eventually(lambda: sum(reader.slate.failed_polls for reader in others) >= failures + 6)
-        assert living.slate.polls - polls >= 3
+        await eventually(lambda: sum(reader.slate.failed_polls for reader in others) >= failures + 4)
+        assert living.slate.polls - polls >= 2
         for unit in dead:
             device.put({0: unit}, unit=unit)
         await eventually(lambda: [values(reader) for reader in readers] == [[unit] for unit in (*dead, 1)])

@@ -46,7 +46,7 @@ async def test_a_spoilt_reply_fails_the_poll_and_the_reader_recovers(device, tmp
         await poll_until(reader, [10, 11])
 
 
-@pytest.mark.parametrize("overtaken_by", [1, 2, 3, 5])
+@pytest.mark.parametrize("overtaken_by", [1, 3, 5, 8])
 async def test_a_late_reply_is_not_the_answer_to_a_later_request_of_its_size(device, tmp_path, overtaken_by):
     async def late(request):
         seen = device.requests.index(request) + 1

@@ -143,7 +143,7 @@ async def test_an_ignored_address_loses_one_signal_until_it_appears(device, tmp_
     device.ignores_bad_addresses = True
     device.put({address: 10 + address for address in addresses if address != bad})
     truth = [10 + address for address in addresses]
-    async with readers_of(tmp_path, device.url, words(*addresses), timeout="0.05 s") as [reader]:
+    async with readers_of(tmp_path, device.url, words(*addresses), **HASTY) as [reader]:
         await poll_until(reader, [None if value == 10 + bad else value for value in truth], truth)
         device.put({bad: 10 + bad})
         await poll_until(reader, truth)
