@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections.abc import AsyncIterator, Callable, Coroutine
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, closing
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,9 @@ from station.errors import RunError
 from station.live.cadence import cadences_for
 from station.live.desk import Desk
 from station.live.hub import Hub
+from station.live.schedule import Schedule
+from station.live.upkeep import keep_store
+from station.live.watchdog import feed_watchdog
 from station.live.writer import Writer
 from station.sources.polling import poll_for_ever
 from station.sources.readers import open_readers
@@ -64,8 +67,12 @@ async def running(config: Config, stop: asyncio.Event | None = None) -> AsyncIte
     async with AsyncExitStack() as stack:
         writer = Writer(Database(config.storage.path))
         stack.callback(writer.close)
-        desk, slates = Desk(writer), list(slates_for(config).values())
+        desk, slates = Desk(writer, config.alarms_of(None)), list(slates_for(config).values())
         hub = Hub(config, writer, desk, slates, cadences_for(config, slates, writer, desk))
+        if config.influxdb is not None:
+            from station.live.forwarder import Forwarder  # its library is large, and not everyone needs it
+
+            hub.forwarder = stack.enter_context(closing(Forwarder(config, config.influxdb, writer)))
         await _take_up_alarms(hub)
         readers = await stack.enter_async_context(open_readers(slates))
         supervisor = Supervisor(stop or asyncio.Event())
@@ -76,9 +83,19 @@ async def running(config: Config, stop: asyncio.Event | None = None) -> AsyncIte
             supervisor.start(f"polling of {reader.slate.name}", poll_for_ever(reader, origin))
         for cadence in hub.cadences:
             supervisor.start(f"the monitor at {cadence.interval:g} s", cadence.run(origin, hub.announce))
+        _start_background_work(hub, supervisor)
         yield Service(url, hub)
     if supervisor.failed:
         raise RunError(f"{supervisor.failed} failed, so the service has stopped; the log above says why")
+
+
+def _start_background_work(hub: Hub, supervisor: Supervisor) -> None:
+    schedule = Schedule()
+    schedule.every(hub.config.storage.upkeep_interval, lambda: keep_store(hub.config, hub.writer, hub.desk))
+    supervisor.start("the scheduled jobs", schedule.run())
+    supervisor.start("the watchdog", feed_watchdog(hub.is_beating))
+    if hub.forwarder is not None:
+        supervisor.start("forwarding to InfluxDB", hub.forwarder.run(hub.desk))
 
 
 async def _take_up_alarms(hub: Hub) -> None:
@@ -86,7 +103,9 @@ async def _take_up_alarms(hub: Hub) -> None:
     standing = hub.desk.standing()
     for latch in latches:
         latch.restore(standing)
-    await hub.desk.keep_only({key for latch in latches for key in latch.keys if key in standing})
+    await hub.desk.keep_only(
+        {key for latch in latches for key in latch.keys if key in standing}, forwarding=hub.forwarder is not None
+    )
 
 
 async def serve(config: Config, on_ready: Callable[[Service], None]) -> None:

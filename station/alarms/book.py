@@ -69,6 +69,9 @@ class AlarmBook:
     def standing(self) -> set[AlarmKey]:
         return {key for key, alarm in self._open.items() if alarm.stands}
 
+    def stands(self, key: AlarmKey) -> bool:
+        return key in self._open and self._open[key].stands
+
     def find(self, alarm_id: int) -> Alarm | None:
         return next((alarm for alarm in self._open.values() if alarm.id == alarm_id), None)
 

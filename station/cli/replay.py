@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from station.cli.common import AsJson, ConfigPath, number, output_file, print_json, print_table
+from station.cli.common import AsJson, ConfigPath, StorageFolder, number, output_file, print_json, print_table
 
 if TYPE_CHECKING:
     from station.config.root import Config
@@ -16,6 +16,8 @@ def replay(
     config: ConfigPath,
     file: Annotated[Path, typer.Argument(help="The recorded file: CSV or xlsx.", show_default=False)],
     samples: Annotated[Path | None, typer.Option(metavar="OUT.csv", help="Write every pump record here.")] = None,
+    load: Annotated[bool, typer.Option("--load", help="Also put it into the store, and so into InfluxDB.")] = False,
+    storage: StorageFolder = None,
     as_json: AsJson = False,
 ) -> None:
     """Run the same analysis on a recorded file."""
@@ -30,10 +32,22 @@ def replay(
     with ExitStack() as stack:
         if samples is not None:
             writer = SamplesWriter(stack.enter_context(output_file(samples, config, file)))
-            observers.append(lambda assessment, _: writer.write(assessment.pumps))
+            observers.append(lambda assessment: writer.write(assessment.pumps))
+        if load:
+            from station.live.loader import loading
+
+            loader = stack.enter_context(loading(loaded.stored_in(storage) if storage else loaded))
+            observers.append(loader.add)
         result = study.replay(loaded, recording, observers)
+        document = result.record()
+        if load:
+            loader.finish(result)
+            document["loaded"] = {"records": loader.records, "alarms": loader.alarms}
+            recording.notes.append(f"New in the store: {loader.records:,} records and {loader.alarms:,} alarms.")
+            if loader.unsent_because:
+                recording.notes.append(f"The service will send them to InfluxDB later: {loader.unsent_because}")
     if as_json:
-        print_json(result.record())
+        print_json(document)
     else:
         _print_summary(loaded, result)
 

@@ -10,6 +10,7 @@ from station.config.values import Delay, Length, Share
 Priority = Literal["low", "medium", "high"]
 
 PREFERRED_REGION = (0.7, 1.2)  # of the BEP flow, after ANSI/HI 9.6.3
+SERVICE_KINDS = ("store_failed", "influxdb_refused", "influxdb_lost", "data_dropped")
 _LONGEST_USUAL_CLEAR_DELAY = 10.0
 
 
@@ -30,6 +31,10 @@ class Rule(Section):
     @property
     def seconds_to_clear(self) -> float:
         return min(self.delay, _LONGEST_USUAL_CLEAR_DELAY) if self.clear_delay is None else self.clear_delay
+
+
+class SlowRule(Rule):
+    """An alarm that is not on a live value, and so does not follow the common `delay`."""
 
 
 class ShareRule(Rule):
@@ -61,6 +66,11 @@ class Alarms(Section):
     signal_fault: Rule = Rule.model_construct(priority="low")
     source_lost: Rule = Rule.model_construct()
 
+    store_failed: SlowRule = SlowRule.model_construct(priority="high", delay=0.0)
+    influxdb_refused: SlowRule = SlowRule.model_construct(delay=0.0)
+    influxdb_lost: SlowRule = SlowRule.model_construct(priority="low", delay=300.0)
+    data_dropped: SlowRule = SlowRule.model_construct(delay=0.0)
+
     def rule(self, kind: str) -> Rule:
         found: Rule = getattr(self, kind)
         return found
@@ -73,7 +83,7 @@ class Alarms(Section):
         for name, own in self:
             stated = getattr(nearer, name) if name in nearer.model_fields_set else None
             if isinstance(own, Rule):
-                keys = {} if nearer.delay is None else {"delay": nearer.delay}
+                keys = {} if nearer.delay is None or isinstance(own, SlowRule) else {"delay": nearer.delay}
                 if stated is not None:
                     keys |= {key: getattr(stated, key) for key in stated.model_fields_set}
                 changes[name] = own.model_copy(update=keys)

@@ -13,7 +13,7 @@ from pydantic import Field, PlainValidator, field_validator
 from station.config.alarms import DEFAULT_ALARMS, Alarms
 from station.config.models import CentrifugalModel
 from station.config.section import Context, Problem, Section, Written, load
-from station.config.service import Http, RecordedFiles, Storage, Tariff, parse_tariff
+from station.config.service import Http, InfluxDb, RecordedFiles, Storage, Tariff, parse_tariff
 from station.config.signals import Signal
 from station.config.sources import Source, sharing_problems
 from station.config.stations import Pump, Station
@@ -71,6 +71,7 @@ class Config(Section):
     units: UnitSystem = "metric"
     storage: Storage = Field(default=None, validate_default=True)
     http: Http = Http.model_construct()
+    influxdb: InfluxDb | None = None
     tariff: Annotated[Tariff | None, PlainValidator(parse_tariff)] = None
     recorded: RecordedFiles = RecordedFiles.model_construct()
     models: dict[str, CentrifugalModel] = Field(default_factory=dict)
@@ -142,11 +143,14 @@ class Config(Section):
                 *(f'no station is named "{name}"; {nearest_hint(name, self.stations)}' for name in unknown)
             )
         wanted = set(stations)
-        return self.with_stations({name: station for name, station in self.stations.items() if name in wanted})
+        return self.changed(stations={name: station for name, station in self.stations.items() if name in wanted})
 
-    def with_stations(self, stations: dict[str, Station]) -> "Config":
+    def stored_in(self, folder: Path) -> "Config":
+        return self.changed(storage=self.storage.model_copy(update={"path": folder}))
+
+    def changed(self, **sections: object) -> "Config":
         # Not a copy, which would carry over the cached pumps and channels.
-        settings: dict[str, Any] = {name: getattr(self, name) for name in Config.model_fields} | {"stations": stations}
+        settings: dict[str, Any] = {name: getattr(self, name) for name in Config.model_fields} | sections
         return Config.model_construct(**settings)
 
 

@@ -2,14 +2,18 @@
 
 import math
 import re
+from collections.abc import Iterator
 from typing import Annotated, Literal, NamedTuple
 from urllib.parse import urlsplit
 
-from pydantic import Field, PlainValidator
+from pydantic import AfterValidator, Field, PlainValidator, SecretStr
 
-from station.config.section import Section
-from station.config.values import RelativePath
+from station.config.section import Context, Problem, Section, Written
+from station.config.values import Delay, Interval, RelativePath, positive
 from station.display import JOULES_PER_KWH
+from station.tables.units import Dimension
+
+_DAY = 86_400.0
 
 
 class Listen(NamedTuple):
@@ -44,6 +48,47 @@ def parse_tariff(written: object) -> Tariff:
 
 class Storage(Section):
     path: RelativePath = Field(default="data", validate_default=True)
+    keep_raw: Delay = 7 * _DAY
+    keep_minutes: Delay = 400 * _DAY
+    max_raw_size: Annotated[float, positive(Dimension.DATA_SIZE)] = 20e9
+    upkeep_interval: Interval = 60.0
+
+
+def _web_address(url: str) -> str:
+    try:
+        parts = urlsplit(url)
+        usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0 and not parts.query
+    except ValueError:
+        usable = False
+    if not usable or "@" in url:
+        raise ValueError("expected http://HOST:PORT or https://HOST:PORT, with no user or password in it")
+    return url.rstrip("/")
+
+
+def _header_text(secret: SecretStr) -> SecretStr:
+    text = secret.get_secret_value().strip()
+    if not (text.isascii() and text.isprintable()):
+        raise ValueError("a token is one line of plain ASCII")
+    return SecretStr(text)
+
+
+class InfluxDb(Section):
+    url: Annotated[str, AfterValidator(_web_address)]
+    org: str | None = None
+    bucket: str | None = None
+    token: Annotated[SecretStr, AfterValidator(_header_text)] | None = None
+    database: str | None = None
+    retention_policy: str | None = None
+    username: str | None = None
+    password: SecretStr | None = None
+    ca_certificate: RelativePath | None = None
+
+    @classmethod
+    def cross_check(cls, written: Written, context: Context) -> Iterator[Problem]:
+        if ("bucket" in written) == ("database" in written):
+            yield (), 'give "bucket" for InfluxDB 2 or 3, or "database" for 1.x'
+        if "password" in written and "username" not in written:
+            yield ("password",), 'it needs a "username"'
 
 
 class Http(Section):

@@ -3,6 +3,8 @@
 import asyncio
 import sqlite3
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 
 from station.config.root import Config
 from station.live.clock import now_ms
@@ -13,7 +15,7 @@ from station.monitor.engine import Assessment, Monitor
 from station.monitor.findings import Latch
 from station.sources.polling import beats_since
 from station.sources.slate import Sampler, Slate
-from station.store.records import insert_records, series_ids
+from station.store.records import insert_records, newest_time, series_ids, unused_time
 
 _USUAL_INTERVAL = 1.0
 _LONGEST_WAIT_FOR_POLLS = 2.0
@@ -29,11 +31,12 @@ class Cadence:
         self.config, self.interval = config, interval
         self._sampler = Sampler(slates, list(config.stations))
         self.monitor = Monitor(config, self._sampler.channels)
-        self._watch, self._desk = watch, desk
+        self._watch, self._desk, self._writer = watch, desk, writer
         self.latest: Assessment = self.monitor.blank(now_ms())
         self._series = writer.write_now(
             lambda connection: [series_ids(connection, each.measurement, each.owners) for each in self.latest.records]
         )
+        self._newest_ms = writer.write_now(newest_time)
         self.beats = 0
         self.busy_seconds = 0.0
         self.last_beat_at: float | None = None
@@ -58,14 +61,22 @@ class Cadence:
             self.busy_seconds += self.last_beat_at - began
 
     async def _step(self, now: float, duration: float) -> None:
-        samples = self._sampler.sample(now, now_ms(), round(duration * 1000))
+        if (time_ms := now_ms()) <= self._newest_ms:
+            with suppress(sqlite3.Error):
+                time_ms = await self._writer.read(partial(unused_time, time_ms=time_ms))
+        self._newest_ms = max(self._newest_ms, time_ms)
+        samples = self._sampler.sample(now, time_ms, round(duration * 1000))
         assessment = self.monitor.assess(samples)
 
+        batches = assessment.records
+
         def store(connection: sqlite3.Connection) -> None:
-            for records, series in zip(assessment.records, self._series, strict=True):
+            for records, series in zip(batches, self._series, strict=True):
                 insert_records(connection, records, series)
 
-        await self._desk.submit([*assessment.findings, *self._watch.judge(samples, now)], store)
+        await self._desk.submit(
+            [*assessment.findings, *self._watch.judge(samples, now)], store, sum(map(len, self._series))
+        )
         self.latest = assessment
 
 

@@ -3,56 +3,126 @@
 import asyncio
 import logging
 import sqlite3
+from collections import deque
 from collections.abc import Callable, Collection, Sequence
+from itertools import islice
 
 from station.alarms.book import Alarm, AlarmBook, Change
+from station.config.alarms import SERVICE_KINDS, Alarms
 from station.live.clock import now_ms
 from station.live.writer import Writer
-from station.monitor.findings import AlarmKey, Finding
+from station.monitor.findings import AlarmKey, Finding, Wording
 from station.store.alarms import find_alarm, insert_changes, last_alarm_id, open_alarms
 
 log = logging.getLogger(__name__)
+
+_RECORDS_HELD_IN_MEMORY = 100_000
+_LEAST_WEIGHT = 50  # a batch's own overhead, in records
+_BATCHES_AT_ONCE = 20
 
 Work = Callable[[sqlite3.Connection], object]
 
 
 class Desk:
-    def __init__(self, writer: Writer) -> None:
-        self._writer = writer
+    """While the store fails, alarms and the newest records wait in memory, and monitoring goes on."""
+
+    def __init__(self, writer: Writer, settings: Alarms) -> None:
+        self._writer, self._settings = writer, settings
         self._book = writer.write_now(lambda connection: AlarmBook(open_alarms(connection), last_alarm_id(connection)))
         self._lock = asyncio.Lock()
+        self._unsaved_changes: list[Change] = []
+        self._unsaved_work: deque[tuple[Work, int]] = deque()
+        self._unsaved_weight = 0
+        self.records_lost = 0
         self.listed: list[Alarm] = self._book.listed()
 
     def standing(self) -> set[AlarmKey]:
         return self._book.standing()
 
-    async def keep_only(self, watched: Collection[AlarmKey]) -> None:
-        """Clear the alarms of equipment that has left the configuration: nothing else ever would."""
-        orphans = [key for key in self.standing() if key not in watched]
+    async def keep_only(self, watched: Collection[AlarmKey], *, forwarding: bool) -> None:
+        """Clear the alarms of whatever has left the configuration: nothing else ever would."""
+        orphans = [
+            key for key in self.standing() if key not in watched and not (forwarding and key.kind in SERVICE_KINDS)
+        ]
         await self.submit([Finding(now_ms(), key, "low", None) for key in orphans])
 
-    async def submit(self, findings: Sequence[Finding], along_with: Work | None = None) -> None:
-        """`along_with` is stored in the same transaction."""
+    async def submit(self, findings: Sequence[Finding], along_with: Work | None = None, records: int = 0) -> None:
+        """`along_with` writes that many records, in the same transaction."""
         async with self._lock:
-            await self._commit(self._book.apply(findings), along_with)
+            if along_with is not None:
+                self._hold(along_with, records)
+            await self._commit(self._book.apply(findings))
+
+    async def report(self, kind: str, wording: Wording | None, lasted: float = float("inf")) -> None:
+        """Raise or clear one of the service's own alarms."""
+        if findings := self._own(kind, wording, lasted):
+            await self.submit(findings)
 
     async def acknowledge(self, alarm_id: int, user: str | None, comment: str | None) -> Alarm | None:
         async with self._lock:
             if (alarm := self._book.find(alarm_id)) is None:
-                return await self._writer.write(lambda connection: find_alarm(connection, alarm_id))
+                return await self._writer.read(lambda connection: find_alarm(connection, alarm_id))
             change = self._book.acknowledge(alarm, now_ms(), user, comment)
             await self._commit([change])
             return change.alarm
 
-    async def _commit(self, changes: list[Change], along_with: Work | None = None) -> None:
-        def store(connection: sqlite3.Connection) -> None:
-            insert_changes(connection, changes)
-            if along_with is not None:
-                along_with(connection)
+    def _own(self, kind: str, wording: Wording | None, lasted: float = float("inf")) -> list[Finding]:
+        key, rule = AlarmKey(None, None, kind), self._settings.rule(kind)
+        if wording is not None and (not rule.enabled or lasted < rule.delay):
+            return []
+        return (
+            [] if self._book.stands(key) == (wording is not None) else [Finding(now_ms(), key, rule.priority, wording)]
+        )
 
-        await self._writer.write(store)
+    def _hold(self, work: Work, records: int) -> None:
+        self._unsaved_work.append((work, records))
+        self._unsaved_weight += max(records, _LEAST_WEIGHT)
+        while self._unsaved_weight > _RECORDS_HELD_IN_MEMORY and len(self._unsaved_work) > 1:
+            self.records_lost += self._release()
+
+    def _release(self) -> int:
+        records = self._unsaved_work.popleft()[1]
+        self._unsaved_weight -= max(records, _LEAST_WEIGHT)
+        return records
+
+    async def _commit(self, changes: list[Change]) -> None:
+        self._unsaved_changes += changes
+        had_records = bool(self._unsaved_work)
+        error = await self._save()
+        if error is not None or had_records:
+            wording = None if error is None else Wording(
+                f"{self._writer.database.path.name} cannot be written: {error}.",
+                "Free some space on the disk, or check it. Monitoring goes on, and storing resumes by itself.",
+            )  # fmt: skip
+            if own := self._book.apply(self._own("store_failed", wording)):
+                self._unsaved_changes += own
+                changes += own
+                await self._save()
         for change in changes:
             level = logging.WARNING if change.action == "raised" else logging.INFO
             log.log(level, "alarm %d %s: %s", change.alarm.id, change.action, change.alarm.message)
         if changes:
             self.listed = self._book.listed()
+
+    async def _save(self) -> sqlite3.Error | None:
+        while self._unsaved_changes or self._unsaved_work:
+            changes, works = (
+                list(self._unsaved_changes),
+                [work for work, _ in islice(self._unsaved_work, _BATCHES_AT_ONCE)],
+            )
+
+            def store(
+                connection: sqlite3.Connection, changes: list[Change] = changes, works: list[Work] = works
+            ) -> None:
+                insert_changes(connection, changes)
+                for work in works:
+                    work(connection)
+
+            try:
+                await self._writer.write(store)
+            except sqlite3.Error as error:
+                return error
+            self._unsaved_changes.clear()
+            for _ in works:
+                self._release()
+        return None

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from station.config.root import Config
 from station.live.cadence import Cadence
@@ -11,6 +12,9 @@ from station.live.writer import Writer
 from station.monitor.inputs import Owner
 from station.monitor.records import Measurement, Record
 from station.sources.slate import Slate
+
+if TYPE_CHECKING:
+    from station.live.forwarder import Forwarder
 
 _LONGEST_HEALTHY_STALL = 30.0
 
@@ -22,6 +26,7 @@ class Hub:
     desk: Desk
     slates: Sequence[Slate]
     cadences: Sequence[Cadence]
+    forwarder: "Forwarder | None" = None
     _places: dict[str, dict[Owner, tuple[Cadence, int, int]]] = field(init=False, default_factory=dict)
     _news: asyncio.Event = field(init=False, default_factory=asyncio.Event)
 

@@ -1,4 +1,4 @@
-"""The store's one writing thread."""
+"""The store as the event loop uses it: one writing thread, and readers beside it."""
 
 import asyncio
 import sqlite3
@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from station.store.database import Database
+from station.store.database import Database, reading
 
 Result = TypeVar("Result")
 
@@ -23,6 +23,15 @@ class Writer:
     def write_now(self, work: Callable[[sqlite3.Connection], Result]) -> Result:
         with self.database.transaction() as connection:
             return work(connection)
+
+    async def read(self, work: Callable[[sqlite3.Connection], Result]) -> Result:
+        """In another thread, with a connection of its own."""
+
+        def run() -> Result:
+            with reading(self.database.path) as connection:
+                return work(connection)
+
+        return await asyncio.to_thread(run)
 
     def close(self) -> None:
         self._thread.shutdown()

@@ -75,6 +75,12 @@ class Measurement:
     def estimated_names(self, mask: int) -> list[str]:
         return [field for bit, field in enumerate(self.fields) if mask >> bit & 1] if mask else []
 
+    @property
+    def columns(self) -> list[str]:
+        """A record's keys, in order."""
+        labels = dict.fromkeys(("time", "station", self.name, *(["state"] if self.has_state else [])))
+        return [*labels, *self.fields, "estimated"]
+
     def record(self, owner: Owner, time_ms: int, state: int, estimated: int, values: Sequence[float | None]) -> Record:
         record: Record = {"time": iso_time(time_ms), "station": owner[0]}
         if owner[1] is not None:
@@ -112,6 +118,8 @@ PUMP = Measurement(
         "slip_pct",
         "acceleration_head_m",
         "max_speed_rpm",
+        "flow_at_rated_speed_m3h",
+        "head_at_rated_speed_m",
     ),
     has_state=True,
 )
@@ -142,6 +150,7 @@ class Records:
     values: Mapping[str, Values]
     inferred: Mapping[str, Mask]
     state: States
+    started: Mask | bool = False
 
     @property
     def shape(self) -> tuple[int, int]:

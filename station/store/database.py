@@ -3,6 +3,8 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import lru_cache, reduce
+from operator import or_
 from pathlib import Path
 
 from station.errors import InputError, RunError
@@ -49,7 +51,18 @@ def reading(path: Path) -> Iterator[sqlite3.Connection]:
     with closing(
         sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, check_same_thread=False)
     ) as connection:
+        _add_functions(connection)
         yield connection
+
+
+def _add_functions(connection: sqlite3.Connection) -> None:
+    """SQLite has no aggregate for OR, so masks are listed by `group_concat` and joined here."""
+
+    @lru_cache(256)
+    def any_bits(masks: str) -> int:
+        return reduce(or_, map(int, masks.split(",")))
+
+    connection.create_function("any_bits", 1, any_bits, deterministic=True)
 
 
 def _lock_folder(folder: Path) -> sqlite3.Connection:
@@ -92,6 +105,7 @@ def _open_for_writing(path: Path) -> sqlite3.Connection:
     version = stored_version(path)
     connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
     try:
+        _add_functions(connection)
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = NORMAL")
         connection.execute(f"PRAGMA journal_size_limit = {16 * 2**20}")

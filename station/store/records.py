@@ -2,12 +2,14 @@
 
 import sqlite3
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from station.hydraulics.arrays import Indexes
+from station.hydraulics.arrays import Indexes, Mask
 from station.monitor.inputs import Owner
-from station.monitor.records import Measurement, Records
+from station.monitor.records import STATION, Measurement, Records
 from station.store.schema import raw_table
 
 
@@ -19,15 +21,33 @@ def series_ids(connection: sqlite3.Connection, measurement: Measurement, owners:
     return np.array([known[key] for key in keys], dtype=np.int64)
 
 
-def insert_records(connection: sqlite3.Connection, records: Records, series: Indexes) -> int:
+def insert_records(connection: sqlite3.Connection, records: Records, series: Indexes, where: Mask | None = None) -> int:
     """Returns how many were new. SQLite stores NaN as NULL."""
-    rows, owners = records.shape
-    table = records.table.reshape(rows * owners, len(records.measurement.fields))
+    rows, columns = np.nonzero(np.ones(records.shape, dtype=bool) if where is None else where)
+    table = records.table[rows, columns]
     used = np.flatnonzero(~np.isnan(table).all(axis=0))
-    names = ["time", "series", "state", "estimated", *(records.measurement.fields[index] for index in used)]
-    columns = (np.repeat(records.time_ms, owners), np.tile(series, rows), records.state, records.estimated)
+    labels: dict[str, NDArray[Any]] = {
+        "time": records.time_ms[rows],
+        "duration": records.duration_ms[rows],
+        "series": series[columns],
+        "state": records.state[rows, columns],
+        "estimated": records.estimated[rows, columns],
+        "started": np.broadcast_to(records.started, records.shape)[rows, columns],
+    }
+    names = [*labels, *(records.measurement.fields[index] for index in used)]
     return connection.executemany(
         f"INSERT OR IGNORE INTO {raw_table(records.measurement)} ({', '.join(names)}) "
         f"VALUES ({', '.join('?' * len(names))})",
-        zip(*(column.ravel().tolist() for column in columns), *table.T[used].tolist(), strict=True),
+        zip(*(label.tolist() for label in labels.values()), *table.T[used].tolist(), strict=True),
     ).rowcount
+
+
+def newest_time(connection: sqlite3.Connection) -> int:
+    return int(connection.execute(f"SELECT coalesce(max(time), 0) FROM {raw_table(STATION)}").fetchone()[0])
+
+
+def unused_time(connection: sqlite3.Connection, time_ms: int) -> int:
+    """After a step back of the clock, a millisecond may be taken."""
+    while connection.execute(f"SELECT 1 FROM {raw_table(STATION)} WHERE time = ?", (time_ms,)).fetchone():
+        time_ms += 1
+    return time_ms

@@ -59,7 +59,7 @@ def assess_series(config: Config, pump: InstalledPump, series: Mapping[str, Seri
     station = pump.station.model_copy(
         update={"signals": _read_from(pump.station.signals, shared), "pumps": {pump.name: alone}}
     )
-    narrowed = config.with_stations({pump.station_name: station})
+    narrowed = config.changed(stations={pump.station_name: station})
     channels = [channel for channel in narrowed.channels if channel.signal.value is None]
     raw = np.column_stack([series[channel.name].values for channel in channels])
     quality = np.where(np.isnan(raw), Quality.ABSENT, Quality.GOOD).astype(np.uint8)

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from station.alarms.book import Alarm, AlarmBook, Change
+from station.alarms.book import Alarm, AlarmBook
 from station.config.root import Config
 from station.monitor.engine import Assessment, Monitor
 from station.monitor.records import Record, iso_time
 from station.sources.recorded import Recording
 from station.studies.summary import Summary
 
-Observer = Callable[[Assessment, list[Change]], None]
+Observer = Callable[[Assessment], None]
 
 
 @dataclass(frozen=True)
@@ -40,5 +40,5 @@ def replay(config: Config, recording: Recording, observers: Sequence[Observer] =
         changes = book.apply(assessment.findings)
         alarms |= {change.alarm.id: change.alarm for change in changes}
         for observe in observers:
-            observe(assessment, changes)
+            observe(assessment)
     return Replay(recording, summary.records(), list(alarms.values()))

@@ -1,8 +1,5 @@
 """What the routes share."""
 
-import json
-from collections.abc import Iterable, Iterator
-from itertools import islice
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request
@@ -10,7 +7,7 @@ from fastapi import Depends, HTTPException, Request
 from station.errors import nearest_hint
 from station.live.hub import Hub
 from station.monitor.inputs import Owner
-from station.monitor.records import Measurement, Record
+from station.monitor.records import Measurement
 
 
 async def _hub(request: Request) -> Hub:
@@ -27,12 +24,3 @@ def existing(hub: Hub, measurement: Measurement, station: str, name: str | None 
         labels = ["/".join(filter(None, owner)) for owner in hub.owners(measurement)]
         raise HTTPException(404, f'no {measurement.name} is named "{label}"; {nearest_hint(label, labels)}')
     return station, name
-
-
-def json_list(records: Iterable[Record]) -> Iterator[str]:
-    """A long list in pieces, so that it is never held whole."""
-    remaining, opening = iter(records), "["
-    while piece := list(islice(remaining, 500)):
-        yield opening + json.dumps(piece, separators=(",", ":"))[1:-1]
-        opening = ","
-    yield "[]" if opening == "[" else "]"

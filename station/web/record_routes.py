@@ -1,37 +1,25 @@
 """The latest records, and their history."""
 
+import sqlite3
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Query
-from fastapi.responses import JSONResponse, Response, StreamingResponse
+from fastapi.responses import JSONResponse, Response
 
-from station.live.clock import now_ms
 from station.live.hub import Hub
 from station.monitor.inputs import Owner
-from station.monitor.records import PUMP, STATION, Measurement, Record, epoch_ms
-from station.store.database import reading
-from station.store.history import raw_history, stepped_history
+from station.monitor.records import PUMP, STATION, Measurement, Record
+from station.store.history import Statistic, daily_totals, raw_history, stepped_history
+from station.store.rollups import DAY_FIELDS
 from station.tables.units import Dimension, parse_quantity
-from station.web.common import HubOf, existing, json_list
+from station.web.common import HubOf, existing
+from station.web.listing import Listing, ListingOf
 
 router = APIRouter(prefix="/api/v1", tags=["records"])
 
-_USUAL_PERIOD_MS = 3_600_000
 _LONGEST_STEP = 366 * 86_400
-
-
-def parse_time(name: str, text: str) -> int:
-    """ISO 8601, in UTC unless it names a zone. A "+" that was not escaped arrives as a space."""
-    for reading_ in (text, "+".join(text.rsplit(" ", 1))):
-        try:
-            moment = datetime.fromisoformat(reading_)
-        except ValueError:
-            continue
-        return epoch_ms(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
-    raise HTTPException(422, f"{name}: expected a time such as 2026-03-01T12:00:00Z")
 
 
 def _parse_step(text: str) -> int:
@@ -54,32 +42,21 @@ def _minutes(text: str) -> str:
 
 
 @dataclass
-class Period:
-    start: Annotated[str | None, Query(description="ISO 8601; by default an hour before the end")] = None
-    end: Annotated[str | None, Query(description="ISO 8601, included; by default now")] = None
+class Resolution:
     step: Annotated[str | None, Query(description="Such as 60, 5min or 1h; raw records if absent")] = None
-
-    def bounds(self) -> tuple[int, int]:
-        """From the first millisecond up to, and without, the second."""
-        end = parse_time("end", self.end) if self.end else now_ms()
-        start = parse_time("start", self.start) if self.start else end - _USUAL_PERIOD_MS
-        if start > end and self.end:
-            raise HTTPException(422, "start: it is after the end")
-        return start, end + 1
+    statistic: Annotated[Statistic, Query(description="Of each step")] = "mean"
 
 
-def _history(hub: Hub, measurement: Measurement, owner: Owner, period: Period) -> Response:
-    start, end = period.bounds()
-    step = _parse_step(period.step) if period.step else None
+def _history(hub: Hub, measurement: Measurement, owner: Owner, listing: Listing, resolution: Resolution) -> Response:
+    start, end = listing.bounds()
+    step = _parse_step(resolution.step) if resolution.step else None
 
-    def records() -> Iterator[Record]:
-        with reading(hub.writer.database.path) as connection:
-            if step is None:
-                yield from raw_history(connection, measurement, owner, start, end)
-            else:
-                yield from stepped_history(connection, measurement, owner, start, end, step)
+    def records(connection: sqlite3.Connection) -> Iterator[Record]:
+        if step is None:
+            return raw_history(connection, measurement, owner, start, end)
+        return stepped_history(connection, measurement, owner, start, end, step, resolution.statistic)
 
-    return StreamingResponse(json_list(records()), media_type="application/json")
+    return listing.respond(hub, "history", measurement.columns, records)
 
 
 @router.get("/pumps")
@@ -95,9 +72,19 @@ async def get_pump(hub: HubOf, station: str, pump: str) -> Response:
 
 
 @router.get("/pumps/{station}/{pump}/history")
-async def get_pump_history(hub: HubOf, station: str, pump: str, period: Annotated[Period, Depends()]) -> Response:
+async def get_pump_history(
+    hub: HubOf, station: str, pump: str, listing: ListingOf, resolution: Annotated[Resolution, Depends()]
+) -> Response:
     """A pump's records, oldest first."""
-    return _history(hub, PUMP, existing(hub, PUMP, station, pump), period)
+    return _history(hub, PUMP, existing(hub, PUMP, station, pump), listing, resolution)
+
+
+@router.get("/pumps/{station}/{pump}/days")
+async def get_pump_days(hub: HubOf, station: str, pump: str, listing: ListingOf) -> Response:
+    """A pump's daily totals; all of them unless a start is given."""
+    owner, bounds = existing(hub, PUMP, station, pump), listing.bounds(usual_ms=None)
+    columns = ("time", "station", "pump", *DAY_FIELDS)
+    return listing.respond(hub, "days", columns, lambda connection: daily_totals(connection, owner, *bounds))
 
 
 @router.get("/stations")
@@ -113,6 +100,8 @@ async def get_station(hub: HubOf, station: str) -> Response:
 
 
 @router.get("/stations/{station}/history")
-async def get_station_history(hub: HubOf, station: str, period: Annotated[Period, Depends()]) -> Response:
+async def get_station_history(
+    hub: HubOf, station: str, listing: ListingOf, resolution: Annotated[Resolution, Depends()]
+) -> Response:
     """A station's records, oldest first."""
-    return _history(hub, STATION, existing(hub, STATION, station), period)
+    return _history(hub, STATION, existing(hub, STATION, station), listing, resolution)

@@ -46,5 +46,7 @@ class CentrifugalPumps:
         self._point_rules.judge(samples, point, findings)
         self._pump_rules.judge(samples, shown, findings)
         values, inferred = self.finder.fields(point, shown)
-        records = Records(PUMP, owners, samples.time_ms, samples.duration_ms, values, inferred, activity.state)
+        records = Records(
+            PUMP, owners, samples.time_ms, samples.duration_ms, values, inferred, activity.state, activity.started
+        )
         return Assessed(records, point)

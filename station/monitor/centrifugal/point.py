@@ -134,6 +134,8 @@ class PointFinder:
             "npsh_available_m": point.npsh_available,
             "npsh_required_m": rated.npshr,
             "npsh_margin_m": point.npsh_available - rated.npshr,
+            "flow_at_rated_speed_m3h": point.flow / point.speed_ratio,
+            "head_at_rated_speed_m": point.head / point.speed_ratio**2,
         }
         return values, self._inferred(point)
 
@@ -164,4 +166,6 @@ class PointFinder:
             "npsh_available_m": available,
             "npsh_required_m": required,
             "npsh_margin_m": available | required,
+            "flow_at_rated_speed_m3h": flow,
+            "head_at_rated_speed_m": head,
         }

@@ -1,0 +1,96 @@
+"""The store's tables as streams of lines, each followed by its ids."""
+
+import sqlite3
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from station.config.root import Config
+from station.hydraulics.liquids import water
+from station.influx.lines import line, number_fields, series_key, text_field
+from station.monitor.records import MEASUREMENTS, STATE_NAMES, Measurement
+from station.store.rollups import DAY_FIELDS
+from station.store.schema import raw_table
+
+_CURVE_POINTS = 41
+_WITH_NAMES = "CROSS JOIN series ON series.id = sent.series"
+
+Row = Sequence[Any]
+
+
+@dataclass(frozen=True)
+class Stream:
+    table: str
+    columns: str
+    join: str
+    format: Callable[[Row], str]
+
+    def after(self, connection: sqlite3.Connection, last_id: int, limit: int) -> tuple[list[str], int]:
+        """The next lines, and the id of the last."""
+        rows = connection.execute(
+            f"SELECT {self.columns}, sent.id FROM {self.table} AS sent {self.join} "
+            "WHERE sent.id > ? ORDER BY sent.id LIMIT ?",
+            (last_id, limit),
+        ).fetchall()
+        return [self.format(row[:-1]) for row in rows], rows[-1][-1] if rows else last_id
+
+
+def streams(config: Config) -> list[Stream]:
+    price = config.tariff.price_per_kwh if config.tariff else None
+
+    def day_line(row: Row) -> str:
+        time_ms, station, pump, *totals = row
+        energy = totals[DAY_FIELDS.index("energy_kwh")]
+        fields = number_fields((*DAY_FIELDS, "energy_cost"), (*totals, price and energy and price * energy))
+        return line(series_key("pump_day", {"station": station, "pump": pump}), fields, time_ms) if fields else ""
+
+    alarm_columns = "sent.id, time, station, pump, kind, priority, alarm, action, sent.state, message, advice, cleared"
+    return [
+        Stream("journal", alarm_columns, "CROSS JOIN alarms ON alarms.id = alarm", _alarm_line),
+        *map(_record_stream, MEASUREMENTS.values()),
+        Stream("days", f"time, station, name, {', '.join(DAY_FIELDS)}", _WITH_NAMES, day_line),
+    ]
+
+
+def _record_stream(measurement: Measurement) -> Stream:
+    @cache
+    def key(station: str, name: str) -> str:
+        return series_key(measurement.name, {measurement.name: name, "station": station})
+
+    @cache
+    def texts(state: int, estimated: int) -> list[str]:
+        fields = [text_field("estimated", ",".join(measurement.estimated_names(estimated)))]
+        return [*fields, text_field("state", STATE_NAMES[state])] if measurement.has_state else fields
+
+    def record_line(row: Row) -> str:
+        return line(key(row[1], row[2]), number_fields(measurement.fields, row[5:]) + texts(row[3], row[4]), row[0])
+
+    columns = f"time, station, name, state, estimated, {', '.join(measurement.fields)}"
+    return Stream(raw_table(measurement), columns, _WITH_NAMES, record_line)
+
+
+def _alarm_line(row: Row) -> str:
+    number, time_ms, station, pump, kind, priority, alarm, action, state, message, advice, cleared_ms = row
+    standing = action == "raised" or (action != "cleared" and (cleared_ms is None or time_ms < cleared_ms))
+    fields = number_fields(("id", "standing"), (alarm, standing))
+    fields += map(text_field, ("action", "state", "message", "advice"), (action, state, message, advice))
+    tags = {"station": station, "pump": pump, "kind": kind, "priority": priority}
+    # Changes within one millisecond would overwrite each other, so the journal's number parts them.
+    return line(series_key("alarm", tags), fields, time_ms, number % 1_000_000)
+
+
+def curve_lines(config: Config, time_ms: int) -> Iterator[str]:
+    """Each pump's rated curves, over the flows of its maker's table."""
+    names = ("flow_m3h", "head_m", "efficiency_pct", "shaft_power_kw", "npsh_required_m", "bep_ratio")
+    for pump in config.pumps.values():
+        curve = pump.curve
+        first, last = curve.head_span if curve.head_span[0] < curve.head_span[1] else (0.0, 1.5 * curve.head_span[1])
+        flow = np.linspace(first, last, _CURVE_POINTS)
+        tables = (curve.head, 100 * curve.efficiency, curve.power_per_weight * water().weight / 1000, curve.npshr)
+        columns = (3600 * flow, *(np.interp(flow, curve.flow, table) for table in tables), flow / curve.bep_flow)
+        for point, values in enumerate(np.column_stack(columns).tolist()):
+            tags = {"station": pump.station_name, "pump": pump.name, "point": f"{point:02}"}
+            yield line(series_key("pump_curve", tags), number_fields(names, values), time_ms)
