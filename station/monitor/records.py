@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from enum import IntEnum
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,6 +64,11 @@ def epoch_ms(moment: datetime) -> int:
     return (moment - _EPOCH) // timedelta(milliseconds=1)
 
 
+@lru_cache(1024)
+def _marked(fields: tuple[str, ...], mask: int) -> tuple[str, ...]:
+    return tuple(field for bit, field in enumerate(fields) if mask >> bit & 1)
+
+
 @dataclass(frozen=True)
 class Measurement:
     """One kind of record. New fields go at the end: a field's place is its bit in the stored `estimated` mask."""
@@ -73,7 +78,7 @@ class Measurement:
     has_state: bool = False
 
     def estimated_names(self, mask: int) -> list[str]:
-        return [field for bit, field in enumerate(self.fields) if mask >> bit & 1] if mask else []
+        return list(_marked(self.fields, mask))
 
     @property
     def columns(self) -> list[str]:
@@ -87,7 +92,7 @@ class Measurement:
             record[self.name] = owner[1]
         if self.has_state:
             record["state"] = STATE_NAMES[state]
-        record.update(zip(self.fields, (value if value == value else None for value in values), strict=True))
+        record.update(zip(self.fields, values, strict=True))
         record["estimated"] = self.estimated_names(estimated)
         return record
 
@@ -189,5 +194,5 @@ class Records:
             int(self.time_ms[row]),
             int(self.state[row, column]),
             int(self.estimated[row, column]),
-            self.table[row, column].tolist(),
+            [value if value == value else None for value in self.table[row, column].tolist()],
         )

@@ -3,7 +3,7 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import lru_cache, reduce
+from functools import reduce
 from operator import or_
 from pathlib import Path
 
@@ -58,9 +58,8 @@ def reading(path: Path) -> Iterator[sqlite3.Connection]:
 def _add_functions(connection: sqlite3.Connection) -> None:
     """SQLite has no aggregate for OR, so masks are listed by `group_concat` and joined here."""
 
-    @lru_cache(256)
     def any_bits(masks: str) -> int:
-        return reduce(or_, map(int, masks.split(",")))
+        return reduce(or_, map(int, set(masks.split(","))))
 
     connection.create_function("any_bits", 1, any_bits, deterministic=True)
 

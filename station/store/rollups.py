@@ -12,7 +12,7 @@ from station.store.schema import HOURS, MINUTES, STATISTICS, Level, raw_table, r
 _ROWS_AT_ONCE = 10_000
 _QUARTER_HOUR_MS = 900_000  # every zone's midnight falls on one
 DAY_FIELDS = ("hours_run", "starts", "energy_kwh", "volume_m3")
-ANY_ESTIMATED = "any_bits(group_concat(DISTINCT estimated))"
+ANY_ESTIMATED = "any_bits(group_concat(estimated))"
 
 
 def roll_up(connection: sqlite3.Connection, measurement: Measurement, timezone: str) -> bool:

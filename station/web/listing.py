@@ -1,6 +1,5 @@
 """Lists from the store: their period, and their form as JSON or CSV."""
 
-import json
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from typing import Annotated, Literal
 
 from fastapi import Depends, HTTPException, Query
 from fastapi.responses import Response, StreamingResponse
+from pydantic_core import to_json
 
 from station.live.clock import now_ms
 from station.live.hub import Hub
@@ -65,9 +65,9 @@ class Listing:
 ListingOf = Annotated[Listing, Depends()]
 
 
-def _json_list(records: Iterator[Record]) -> Iterator[str]:
-    opening = "["
-    while piece := list(islice(records, 500)):
-        yield opening + json.dumps(piece, separators=(",", ":"))[1:-1]
-        opening = ","
-    yield "[]" if opening == "[" else "]"
+def _json_list(records: Iterator[Record]) -> Iterator[bytes]:
+    opening = b"["
+    while piece := list(islice(records, 2000)):
+        yield opening + to_json(piece)[1:-1]
+        opening = b","
+    yield b"[]" if opening == b"[" else b"]"
