@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from simulators.arrays import Value
 from simulators.water import Water
 
 _CATALOGUE_WATER = Water(20.0)
@@ -26,19 +27,19 @@ class PumpModel:
     shut_off_head_ratio: float = 1.25
     shut_off_power_ratio: float = 0.45
 
-    def bep_ratio(self, flow: float, speed: float) -> float:
+    def bep_ratio(self, flow: Value, speed: Value) -> Value:
         return flow / (speed * self.bep_flow)
 
     def run_out_flow(self, speed: float) -> float:
         """The flow at which no head is left."""
         return speed * self.bep_flow * math.sqrt(self.shut_off_head_ratio / (self.shut_off_head_ratio - 1))
 
-    def head(self, flow: float, speed: float = 1.0) -> float:
+    def head(self, flow: Value, speed: Value | float = 1.0) -> Value:
         """A parabola that falls from shut-off through the BEP."""
         shut_off = self.shut_off_head_ratio
         return self.bep_head * (shut_off * speed**2 - (shut_off - 1) * (flow / self.bep_flow) ** 2)
 
-    def shaft_power(self, flow: float, speed: float, water: Water) -> float:
+    def shaft_power(self, flow: Value, speed: Value, water: Water) -> Value:
         """A parabola from shut-off through the BEP, with the slope there that makes the efficiency peak."""
         shut_off = self.shut_off_power_ratio
         slope_at_bep = 1 - 2 * (self.shut_off_head_ratio - 1)  # that of Q·H, both relative to the BEP

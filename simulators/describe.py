@@ -9,6 +9,7 @@ from simulators.modbus import UNIT_ID, ModbusPlc
 from simulators.pipes import OPEN_VALVE_K, Pipe
 from simulators.plant import Plant, PumpDesign, StationDesign
 from simulators.plc import Plc
+from simulators.pump import CLEAN_STRAINER_K
 
 _CATALOGUE_BEP_RATIOS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0, 1.2, 1.4, 1.6)
 
@@ -37,6 +38,15 @@ def configuration(plant: Plant, plcs: Sequence[Plc], interval_s: float = 1.0) ->
     }
 
 
+def recorded_configuration(designs: Sequence[StationDesign]) -> Document:
+    """The same with no sources, for replaying a history."""
+    return {
+        "version": 1,
+        "models": {pump.model.name: _model(pump.model) for design in designs for pump in design.pumps},
+        "stations": {design.name: _station(design, []) for design in designs},
+    }
+
+
 def _source_name(plc: Plc) -> str:
     return f"{plc.station.name}_{plc.protocol}"
 
@@ -60,16 +70,9 @@ def _model(model: PumpModel) -> Document:
 
 
 def _station(design: StationDesign, plcs: Sequence[Plc]) -> Document:
-    main = design.main
-    pipe = {
-        "length": f"{main.length:g} m",
-        "diameter": f"{main.diameter * 1000:g} mm",
-        "roughness": f"{main.roughness * 1000:g} mm",
-        "k": round(main.k + OPEN_VALVE_K, 2),
-    }
     return {
         "elevation": f"{design.elevation:g} m",
-        "system": {"static_head": f"{design.static_lift:g} m", "pipes": [pipe]},
+        "system": {"static_head": f"{design.static_lift:g} m", "pipes": [_pipe(design.main, OPEN_VALVE_K)]},
         "signals": _signals(None, STATION_SIGNALS, plcs),
         "pumps": {pump.name: _pump(pump, plcs) for pump in design.pumps},
     }
@@ -80,8 +83,8 @@ def _pump(design: PumpDesign, plcs: Sequence[Plc]) -> Document:
     return {
         "model": design.model.name,
         "centerline": f"{design.centerline:g} m",
-        "suction": _gauge(design.suction, design.suction_gauge_height),
-        "discharge": _gauge(design.discharge, design.discharge_gauge_height),
+        "suction": _side(design.suction, CLEAN_STRAINER_K, design.suction_gauge_height),
+        "discharge": _side(design.discharge, OPEN_VALVE_K, design.discharge_gauge_height),
         "motor": {
             "rated_power": f"{drive.rated_power / 1000:g} kW",
             "efficiency": f"{100 * drive.motor_efficiency:g} %",
@@ -91,8 +94,17 @@ def _pump(design: PumpDesign, plcs: Sequence[Plc]) -> Document:
     }
 
 
-def _gauge(pipe: Pipe, height: float) -> Document:
-    return {"diameter": f"{pipe.diameter * 1000:g} mm", "gauge_height": f"{height:g} m"}
+def _pipe(pipe: Pipe, extra_k: float) -> Document:
+    return {
+        "length": f"{pipe.length:g} m",
+        "diameter": f"{pipe.diameter * 1000:g} mm",
+        "roughness": f"{pipe.roughness * 1000:g} mm",
+        "k": round(pipe.k + extra_k, 2),
+    }
+
+
+def _side(pipe: Pipe, extra_k: float, gauge_height: float) -> Document:
+    return {**_pipe(pipe, extra_k), "gauge_height": f"{gauge_height:g} m"}
 
 
 def _signals(pump: str | None, signals: Iterable[str], plcs: Sequence[Plc]) -> Document:
@@ -100,7 +112,9 @@ def _signals(pump: str | None, signals: Iterable[str], plcs: Sequence[Plc]) -> D
 
 
 def _signal(tag: Tag, plcs: Sequence[Plc]) -> Document:
+    unit = {"unit": UNITS[tag.signal]} if tag.signal in UNITS else {}
+    if not plcs:
+        return unit
     over_modbus = tag.signal.endswith("_pressure")
     plc = next((plc for plc in plcs if isinstance(plc, ModbusPlc) == over_modbus), plcs[0])
-    unit = {"unit": UNITS[tag.signal]} if tag.signal in UNITS else {}
     return {"source": _source_name(plc), **plc.locate(tag), **unit}

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from simulators.arrays import Value
+
 # The loss at full load, split into shares that are constant, go with the load, and go with its square.
 _MOTOR_LOSSES = (0.33, 0.08, 0.59)  # iron and windage, stray, copper
 _DRIVE_LOSSES = (0.30, 0.25, 0.45)  # controls and fans, switching, conduction
@@ -14,7 +16,7 @@ class DriveTrain:
     drive_efficiency: float = 0.97
     ramp_time: float = 5.0  # from rest to the rated speed, and back
 
-    def electrical_power(self, shaft_power: float) -> float:
+    def electrical_power(self, shaft_power: Value) -> Value:
         """The power drawn ahead of the drive, while it runs."""
         motor_input = _input_power(shaft_power, self.rated_power, self.motor_efficiency, _MOTOR_LOSSES)
         drive_rating = self.rated_power / self.motor_efficiency
@@ -26,7 +28,7 @@ class DriveTrain:
         return min(max(target, speed - reach), speed + reach)
 
 
-def _input_power(output: float, rating: float, efficiency: float, shares: tuple[float, float, float]) -> float:
+def _input_power(output: Value, rating: float, efficiency: float, shares: tuple[float, float, float]) -> Value:
     load = output / rating
     constant, linear, square = shares
     return output + rating * (1 / efficiency - 1) * (constant + linear * load + square * load**2)

@@ -30,10 +30,19 @@ UNITS = {
     "delivery_level": "m",
     "water_temperature": "degC",
 }
+# Standard deviations: a share of the reading for a pump's signals, and in the signal's unit for a station's.
+RELATIVE_NOISE = {
+    "suction_pressure": 0.003,
+    "discharge_pressure": 0.003,
+    "flow": 0.01,
+    "speed": 0.0005,
+    "electrical_power": 0.007,
+}
+ABSOLUTE_NOISE = {"suction_level": 0.005, "delivery_level": 0.005, "water_temperature": 0.03}
 
 
 class Instruments:
-    """Adds Gaussian noise. The figures below are standard deviations, which `noise` multiplies."""
+    """Adds Gaussian noise, with the usual standard deviations multiplied by `noise`."""
 
     def __init__(self, noise: float, seed: str) -> None:
         self._noise = noise
@@ -42,23 +51,21 @@ class Instruments:
     def read_pump(self, pump: Pump) -> Readings:
         truth = pump.truth
         values = {
-            "suction_pressure": truth.suction_pressure_kpa / 100 * (1 + self._error(0.003)),
-            "discharge_pressure": truth.discharge_pressure_kpa / 100 * (1 + self._error(0.003)),
-            "flow": truth.flow_m3h * (1 + self._error(0.01)),
-            "speed": truth.speed_rpm * (1 + self._error(0.0005)),
-            "electrical_power": truth.electrical_power_kw * (1 + self._error(0.007)),
-            "running": float(truth.running),
+            "suction_pressure": truth.suction_pressure_kpa / 100,
+            "discharge_pressure": truth.discharge_pressure_kpa / 100,
+            "flow": truth.flow_m3h,
+            "speed": truth.speed_rpm,
+            "electrical_power": truth.electrical_power_kw,
         }
+        values = {signal: value * (1 + self._error(RELATIVE_NOISE[signal])) for signal, value in values.items()}
+        values["running"] = float(truth.running)
         if Fault.BROKEN_TRANSMITTER in pump.faults:
             values["discharge_pressure"] = math.nan
         return {Tag(pump.name, signal): value for signal, value in values.items()}
 
     def read_station(self, suction_level: float, delivery_level: float, water_temperature_c: float) -> Readings:
-        return {
-            Tag(None, "suction_level"): suction_level + self._error(0.005),
-            Tag(None, "delivery_level"): delivery_level + self._error(0.005),
-            Tag(None, "water_temperature"): water_temperature_c + self._error(0.03),
-        }
+        values = zip(STATION_SIGNALS, (suction_level, delivery_level, water_temperature_c), strict=True)
+        return {Tag(None, signal): value + self._error(ABSOLUTE_NOISE[signal]) for signal, value in values}
 
     def _error(self, deviation: float) -> float:
         return self._random.gauss(0.0, deviation * self._noise)

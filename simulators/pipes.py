@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from simulators.arrays import Value
 from simulators.water import GRAVITY, Water
 
 OPEN_VALVE_K = 0.4
@@ -17,20 +18,20 @@ class Pipe:
     roughness: float = 0.1e-3
     k: float = 0.0  # the fittings whose loss never changes
 
-    def velocity(self, flow: float) -> float:
+    def velocity(self, flow: Value) -> Value:
         return flow / (math.pi / 4 * self.diameter**2)
 
-    def velocity_head(self, flow: float) -> float:
+    def velocity_head(self, flow: Value) -> Value:
         return self.velocity(flow) ** 2 / (2 * GRAVITY)
 
     def loss(self, flow: float, water: Water, extra_k: float = 0.0) -> float:
         """Darcy–Weisbach: (f L/D + ΣK) v²/2g, where `extra_k` is a valve or a strainer in its present state."""
         if flow <= 0:
             return 0.0
-        friction = self._friction_factor(self.velocity(flow) * self.diameter / water.kinematic_viscosity)
+        friction = self.friction_factor(self.velocity(flow) * self.diameter / water.kinematic_viscosity)
         return (friction * self.length / self.diameter + self.k + extra_k) * self.velocity_head(flow)
 
-    def _friction_factor(self, reynolds: float) -> float:
+    def friction_factor(self, reynolds: float) -> float:
         if reynolds < _LAMINAR_REYNOLDS:
             return 64 / reynolds
         # Swamee and Jain: within about 1 % of Colebrook, with no iteration.

@@ -16,9 +16,9 @@ from simulators.pipes import Pipe, checked_opening, valve_k
 from simulators.water import Water
 
 _HIGHEST_SPEED = 1.2
-_CLEAN_STRAINER_K = 2.0
+CLEAN_STRAINER_K = 2.0
 _DRY_POWER = 0.1  # of the power at shut-off: the impeller only stirs air
-_WEAR_IN_HEAD = 0.6  # the share of a loss of efficiency that shows as less head; the rest shows as more power
+WEAR_IN_HEAD = 0.6  # the share of a loss of efficiency that shows as less head; the rest shows as more power
 
 
 @dataclass(frozen=True)
@@ -169,7 +169,7 @@ class Pump:
         """Total head at the suction flange, on the station's datum."""
         if Fault.LOST_PRIME in self.faults:
             return self.design.centerline  # the casing is open to the air
-        strainer = _CLEAN_STRAINER_K / (1 - self.faults.get(Fault.CLOGGED_STRAINER, 0.0)) ** 2
+        strainer = CLEAN_STRAINER_K / (1 - self.faults.get(Fault.CLOGGED_STRAINER, 0.0)) ** 2
         return intake.level - self.design.suction.loss(flow, intake.water, strainer)
 
     def _npsh_available(self, flow: float, intake: Intake) -> float:
@@ -180,11 +180,11 @@ class Pump:
             return 0.0
         model = self.design.model
         kept = head_left_by_cavitation(self._npsh_available(flow, intake), model.npsh_required(flow, self._speed))
-        return model.head(flow, self._speed) * kept * (1 - _WEAR_IN_HEAD * self._wear)
+        return model.head(flow, self._speed) * kept * (1 - WEAR_IN_HEAD * self._wear)
 
     def _shaft_power(self, flow: float, water: Water) -> float:
         power = self.design.model.shaft_power(flow, self._speed, water)
-        power *= (1 - _WEAR_IN_HEAD * self._wear) / (1 - self._wear)
+        power *= (1 - WEAR_IN_HEAD * self._wear) / (1 - self._wear)
         if Fault.LOST_PRIME in self.faults:
             power *= _DRY_POWER
         return power + self.faults.get(Fault.BINDING, 0.0) * self.design.drive.rated_power * self._speed

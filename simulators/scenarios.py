@@ -4,8 +4,10 @@ import math
 from dataclasses import replace
 from functools import partial
 
+from simulators.causes import Cause, Defect
 from simulators.centrifugal import PumpModel
 from simulators.drive import DriveTrain
+from simulators.history import History, simulate_history
 from simulators.pipes import Pipe
 from simulators.plant import Fault, Plant, PumpDesign, StationDesign
 from simulators.script import Action, Script
@@ -13,6 +15,9 @@ from simulators.tank import TankDesign
 from simulators.water import Water
 
 _STORY_PERIOD = 420
+_DEMO_DAYS = 28
+# It begins after the baseline, and levels off early enough for the last 72 running hours to show all of it.
+_DEMO_WEAR = Defect(Cause.WEAR, "P2", size=4.0, onset_day=12, ramp_days=11)
 
 _NORTH_PUMP = PumpDesign(
     name="P1",
@@ -83,14 +88,44 @@ _RIVER = StationDesign(
 )
 
 
+# One pump and several, with friction from a tenth to over half of the head. Every pump takes an equal turn.
+BENCHMARK_STATIONS = (
+    _SINGLE,
+    _RIVER,
+    replace(
+        _SINGLE,
+        name="long_main",
+        delivery_tank=replace(_SINGLE.delivery_tank, normal_level=24.5),
+        main=replace(_SINGLE.main, length=6600),
+    ),
+    replace(_NORTH, name="booster", pumps=tuple(replace(pump, running=True) for pump in _NORTH.pumps)),
+    replace(
+        _SINGLE,
+        name="high_lift",
+        delivery_tank=replace(_SINGLE.delivery_tank, normal_level=45.5),
+        main=replace(_SINGLE.main, length=1100),
+    ),
+)
+
+
 def single_pump_plant(noise: float = 1.0, seed: int = 0) -> Plant:
     """Station "north" with pump "P1", at its rated speed and its BEP. The faults' defaults are set for it."""
     return Plant([_SINGLE], seed=seed, noise=noise)
 
 
-def demo_plant(noise: float = 1.0, seed: int = 0) -> Plant:
-    """Stations "north" (P1, P2 and the standby P3) and "river" (P1, P2), all healthy."""
-    return Plant([_NORTH, _RIVER], seed=seed, noise=noise)
+def demo_plant(noise: float = 1.0, seed: int = 0, *, worn: bool = False) -> Plant:
+    """Stations "north" (P1, P2 and the standby P3) and "river" (P1, P2): healthy, or as `demo_history` leaves them."""
+    plant = Plant([_NORTH, _RIVER], seed=seed, noise=noise)
+    if worn:
+        plant.set_fault("river", _DEMO_WEAR.pump, Fault.WEAR, _DEMO_WEAR.size)
+    return plant
+
+
+def demo_history(end_ms: int, noise: float = 1.0) -> History:
+    """Four weeks in which river/P2 wears. The last row's 15 minutes end at `end_ms`."""
+    # The live plant's pumps match their catalogue, so these must too.
+    simulate = partial(simulate_history, days=_DEMO_DAYS, step_s=900, end_ms=end_ms, noise=noise, shortfall_pts=0)
+    return simulate(_NORTH, seed=1).beside(simulate(_RIVER, _DEMO_WEAR, seed=2))
 
 
 def demo_script() -> Script:
