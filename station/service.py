@@ -12,6 +12,7 @@ from station.errors import RunError
 from station.live.cadence import cadences_for
 from station.live.desk import Desk
 from station.live.hub import Hub
+from station.live.learning import SAVE_EVERY, save_learning
 from station.live.schedule import Schedule
 from station.live.upkeep import keep_store
 from station.live.watchdog import feed_watchdog
@@ -77,6 +78,7 @@ async def running(config: Config, stop: asyncio.Event | None = None) -> AsyncIte
         readers = await stack.enter_async_context(open_readers(slates))
         supervisor = Supervisor(stop or asyncio.Event())
         url = await stack.enter_async_context(serving(create_app(hub), config.http))
+        stack.push_async_callback(save_learning, hub)
         stack.push_async_callback(supervisor.close)
         origin = asyncio.get_running_loop().time()
         for reader in readers:
@@ -92,6 +94,7 @@ async def running(config: Config, stop: asyncio.Event | None = None) -> AsyncIte
 def _start_background_work(hub: Hub, supervisor: Supervisor) -> None:
     schedule = Schedule()
     schedule.every(hub.config.storage.upkeep_interval, lambda: keep_store(hub.config, hub.writer, hub.desk))
+    schedule.every(min(SAVE_EVERY, hub.config.drift.window / 12), lambda: save_learning(hub))
     supervisor.start("the scheduled jobs", schedule.run())
     supervisor.start("the watchdog", feed_watchdog(hub.is_beating))
     if hub.forwarder is not None:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="The configuration file.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 StorageFolder = Annotated[Path | None, typer.Option(metavar="FOLDER", help="In place of storage.path.")]
+ServiceUrl = Annotated[str | None, typer.Option(help="The running service's address; by default from http.listen.")]
 
 _WIDTH_OF_A_PIPE = 240
 

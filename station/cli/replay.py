@@ -54,6 +54,7 @@ def replay(
 
 def _print_summary(config: "Config", result: "Replay") -> None:
     from station.studies.review import review
+    from station.studies.summary import DRIFT_FIELDS, by_saving
 
     document: dict[str, Any] = result.record()
     print(f"{document['rows']:,} rows, from {document['start']} to {document['end']}")
@@ -88,6 +89,17 @@ def _print_summary(config: "Config", result: "Replay") -> None:
             for label, pump in pumps.items()
         ),
     )
+    if repairs := by_saving(result.pumps):
+        decimals = dict(zip(DRIFT_FIELDS, (1, 1, 1, 0, 0), strict=True))
+        money = f"{config.tariff.currency}\na year" if config.tariff else "No\ntariff"
+        print_table(
+            "Drift at the end, by what a repair would save",
+            ["Pump", "Efficiency\npoints", "95 %\n±", "Head\n%", "kWh\na year", money],
+            (
+                [f"{each['station']}/{each['pump']}", *(number(each[name], decimals[name]) for name in decimals)]
+                for each in repairs
+            ),
+        )
     _print_alarms(result, document["end"])
     if notes := [*document["notes"], *review(config, result.recording.channels)]:
         print("\nNotes", *(f"  {note}" for note in notes), sep="\n")

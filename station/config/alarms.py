@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from station.config.section import Section
-from station.config.values import Delay, Length, Share
+from station.config.values import Delay, Length, Share, Span
 
 Priority = Literal["low", "medium", "high"]
 
@@ -42,6 +42,26 @@ class ShareRule(Rule):
     deadband: Share = 0.05
 
 
+class SlowShareRule(SlowRule, ShareRule):
+    pass
+
+
+class CyclingRule(SlowRule):
+    limit: Annotated[int, Field(ge=1, le=3600)] = 10
+    deadband: Annotated[int, Field(ge=0)] = 3
+
+
+class SignalRule(Rule):
+    frozen_after: Delay = 1800.0
+
+
+class Drift(Section):
+    """Running time."""
+
+    baseline: Span = 168 * 3600.0
+    window: Span = 72 * 3600.0
+
+
 class CavitationRule(Rule):
     deadband: Length = 0.3
 
@@ -63,8 +83,24 @@ class Alarms(Section):
     dry_run: ShareRule = ShareRule.model_construct(limit=0.05, priority="high")
     motor_overload: ShareRule = ShareRule.model_construct(limit=1.0, deadband=0.03, priority="high")
     pump_fault: Rule = Rule.model_construct(priority="high")
-    signal_fault: Rule = Rule.model_construct(priority="low")
+    signal_fault: SignalRule = SignalRule.model_construct(priority="low")
     source_lost: Rule = Rule.model_construct()
+    reverse_flow: ShareRule = ShareRule.model_construct(limit=0.03, deadband=0.015)
+
+    short_cycling: CyclingRule = CyclingRule.model_construct(delay=0.0)
+    efficiency_drift: SlowShareRule = SlowShareRule.model_construct(
+        limit=0.02, deadband=0.005, delay=0.0, priority="low"
+    )
+    clogging: SlowShareRule = SlowShareRule.model_construct(limit=0.04, deadband=0.01, delay=0.0)
+    flow_meter_drift: SlowShareRule = SlowShareRule.model_construct(
+        limit=0.03, deadband=0.01, delay=0.0, priority="low"
+    )
+    system_resistance: SlowShareRule = SlowShareRule.model_construct(
+        limit=0.25, deadband=0.08, delay=1800.0, clear_delay=1800.0
+    )
+    burst: SlowShareRule = SlowShareRule.model_construct(
+        limit=0.1, deadband=0.04, delay=600.0, clear_delay=1800.0, priority="high"
+    )
 
     store_failed: SlowRule = SlowRule.model_construct(priority="high", delay=0.0)
     influxdb_refused: SlowRule = SlowRule.model_construct(delay=0.0)

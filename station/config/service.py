@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, PlainValidator, SecretStr
 
 from station.config.section import Context, Problem, Section, Written
 from station.config.values import Delay, Interval, RelativePath, positive
-from station.display import JOULES_PER_KWH
+from station.display import JOULES_PER_KWH, Shown
 from station.tables.units import Dimension
 
 _DAY = 86_400.0
@@ -37,6 +37,9 @@ class Tariff(NamedTuple):
 
     def cost(self, joules: float) -> float:
         return joules / JOULES_PER_KWH * self.price_per_kwh
+
+    def text(self, joules: float) -> str:
+        return Shown(self.currency, 1.0, 0)(self.cost(joules))
 
 
 def parse_tariff(written: object) -> Tariff:

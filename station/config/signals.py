@@ -44,6 +44,13 @@ def parse_register(written: object) -> Location:
     return Location(_TABLE_OF_PREFIX[text[0]], int(text[1:]) - 1)
 
 
+class Accuracy(NamedTuple):
+    """Bounds of 95 %: a share of the reading, and an amount in SI."""
+
+    share: float = 0.0
+    amount: float = 0.0
+
+
 def _two_ends(ends: tuple[float, ...]) -> tuple[float, ...]:
     if len(ends) != 2 or ends[0] == ends[1]:
         raise ValueError("expected two different numbers: the values at 4 mA and at 20 mA")
@@ -74,6 +81,7 @@ class Signal(Section):
     range: Range | None = None
     failure_limits: bool = True
     missing: tuple[Number, ...] = ()
+    accuracy: Accuracy | None = None
     minimum: float | None = None
     maximum: float | None = None
     source: str | None = None
@@ -105,6 +113,16 @@ class Signal(Section):
         if not cls.dimensions:
             raise ValueError("this signal is on or off, and has no unit")
         return parse_unit(str(written), *cls.dimensions)
+
+    @field_validator("accuracy", mode="plain")
+    @classmethod
+    def _parse_accuracy(cls, written: object) -> Accuracy:
+        own = [each for each in cls.dimensions[:1] if each != Dimension.RATIO]
+        own = [Dimension.TEMPERATURE_DIFFERENCE if each == Dimension.TEMPERATURE else each for each in own]
+        value, unit = parse_quantity(str(written), Dimension.RATIO, *own)
+        if value < 0:
+            raise ValueError("an accuracy cannot be negative")
+        return Accuracy(share=value) if unit.dimension == Dimension.RATIO else Accuracy(amount=value)
 
     @field_validator("scale")
     @classmethod

@@ -65,6 +65,8 @@ class CurveSet:
         # Each curve's highest head at or beyond a flow: it falls steadily, and picks the stable side of a droop.
         self._falling_head = floats([np.fmax.accumulate(curve.head[::-1])[::-1] for curve in distinct]).ravel()
         self._rising_power = floats([np.maximum.accumulate(curve.power_per_weight) for curve in distinct]).ravel()
+        self._head_slope = -floats([_log_slope(curve.head) for curve in distinct]).ravel()
+        self._power_slope = floats([_log_slope(curve.power_per_weight) for curve in distinct]).ravel()
         self._power_comes_back_to = floats([_lowest_after_peak(curve.power_per_weight) for curve in curves])
         spans = floats([(curve.head_span, curve.power_span, curve.npshr_span) for curve in curves]).reshape(-1, 3, 2)
         self._spans = spans.transpose(1, 2, 0) * floats([[1 - 1e-6], [1 + 1e-6]])
@@ -98,6 +100,10 @@ class CurveSet:
             bep_ratio,
             *outside,
         )
+
+    def slopes_at(self, rated_flow: Array) -> list[Array]:
+        """How many per cent the head falls, and the power rises, for one per cent more flow."""
+        return self._look_up(rated_flow, self._head_slope, self._power_slope)
 
     def flow_against(self, head: Values, speed_ratio: Values) -> Array:
         """The flow that each pump gives against a head: none above its highest, and at most the curve's end."""
@@ -157,3 +163,10 @@ class CurveSet:
 def _lowest_after_peak(power: Array) -> float:
     known = power[np.isfinite(power)]
     return float(known[np.argmax(known) :].min()) if known.size else np.nan
+
+
+def _log_slope(table: Array) -> Array:
+    """Taken over a tenth of the usual flow, which smooths what the table's rounding leaves."""
+    index = np.arange(GRID_POINTS)
+    low, high = np.maximum(index - GRID_POINTS // 32, 0), np.minimum(index + GRID_POINTS // 32, GRID_POINTS - 1)
+    return ratio((table[high] - table[low]) / (high - low) * index, table)

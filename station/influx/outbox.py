@@ -44,10 +44,14 @@ def streams(config: Config) -> list[Stream]:
     def day_line(row: Row) -> str:
         time_ms, station, pump, *totals = row
         energy = totals[DAY_FIELDS.index("energy_kwh")]
-        fields = number_fields((*DAY_FIELDS, "energy_cost"), (*totals, price and energy and price * energy))
+        fields = number_fields(
+            (*DAY_FIELDS, "energy_cost"), (*totals, None if price is None or energy is None else price * energy)
+        )
         return line(series_key("pump_day", {"station": station, "pump": pump}), fields, time_ms) if fields else ""
 
-    alarm_columns = "sent.id, time, station, pump, kind, priority, alarm, action, sent.state, message, advice, cleared"
+    alarm_columns = (
+        "sent.id, time, station, pump, kind, item, priority, alarm, action, sent.state, message, advice, cleared"
+    )
     return [
         Stream("journal", alarm_columns, "CROSS JOIN alarms ON alarms.id = alarm", _alarm_line),
         *map(_record_stream, MEASUREMENTS.values()),
@@ -73,11 +77,11 @@ def _record_stream(measurement: Measurement) -> Stream:
 
 
 def _alarm_line(row: Row) -> str:
-    number, time_ms, station, pump, kind, priority, alarm, action, state, message, advice, cleared_ms = row
+    number, time_ms, station, pump, kind, item, priority, alarm, action, state, message, advice, cleared_ms = row
     standing = action == "raised" or (action != "cleared" and (cleared_ms is None or time_ms < cleared_ms))
     fields = number_fields(("id", "standing"), (alarm, standing))
     fields += map(text_field, ("action", "state", "message", "advice"), (action, state, message, advice))
-    tags = {"station": station, "pump": pump, "kind": kind, "priority": priority}
+    tags = {"station": station, "pump": pump, "kind": kind, "item": item, "priority": priority}
     # Changes within one millisecond would overwrite each other, so the journal's number parts them.
     return line(series_key("alarm", tags), fields, time_ms, number % 1_000_000)
 

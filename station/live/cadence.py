@@ -15,6 +15,7 @@ from station.monitor.engine import Assessment, Monitor
 from station.monitor.findings import Latch
 from station.sources.polling import beats_since
 from station.sources.slate import Sampler, Slate
+from station.store.baselines import take_up
 from station.store.records import insert_records, newest_time, series_ids, unused_time
 
 _USUAL_INTERVAL = 1.0
@@ -32,6 +33,7 @@ class Cadence:
         self._sampler = Sampler(slates, list(config.stations))
         self.monitor = Monitor(config, self._sampler.channels)
         self._watch, self._desk, self._writer = watch, desk, writer
+        writer.write_now(lambda connection: take_up(connection, self.monitor, now_ms()))
         self.latest: Assessment = self.monitor.blank(now_ms())
         self._series = writer.write_now(
             lambda connection: [series_ids(connection, each.measurement, each.owners) for each in self.latest.records]

@@ -10,7 +10,8 @@ from station.live.cadence import Cadence
 from station.live.desk import Desk
 from station.live.writer import Writer
 from station.monitor.inputs import Owner
-from station.monitor.records import Measurement, Record
+from station.monitor.learnt import Learnt
+from station.monitor.records import STATION, Measurement, Record
 from station.sources.slate import Slate
 
 if TYPE_CHECKING:
@@ -53,6 +54,16 @@ class Hub:
 
     def all_latest(self, measurement: Measurement) -> list[Record]:
         return [self.latest(measurement, owner) for owner in self.owners(measurement)]
+
+    def cadence_of(self, station: str) -> Cadence:
+        return self._places[STATION.name][station, None][0]
+
+    def learnt(self) -> Learnt:
+        whole = Learnt()
+        for part in (cadence.monitor.diagnosis.learnt() for cadence in self.cadences):
+            whole.pumps.update(part.pumps)
+            whole.systems.update(part.systems)
+        return whole
 
     def announce(self) -> None:
         self._news.set()

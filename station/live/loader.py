@@ -11,7 +11,8 @@ from station.errors import RunError
 from station.live.clock import now_ms
 from station.live.upkeep import roll_up_all
 from station.live.writer import Writer
-from station.monitor.engine import Assessment
+from station.monitor.engine import Assessment, Monitor
+from station.store import baselines
 from station.store.database import Database
 from station.store.loading import load_alarms, load_records
 from station.studies.replay import Replay
@@ -31,6 +32,8 @@ class Loader:
     def finish(self, replay: Replay) -> None:
         end_ms = int(replay.recording.samples.time_ms[-1])
         self.alarms = self._writer.write_now(lambda connection: load_alarms(connection, replay.alarms, end_ms))
+        spare = Monitor(self._config, replay.recording.channels)
+        self._writer.write_now(lambda connection: baselines.offer(connection, replay.monitor, spare))
         asyncio.run(self._roll_up_and_send())
 
     async def _roll_up_and_send(self) -> None:

@@ -15,6 +15,7 @@ from station.monitor.signal_rules import SignalRules
 from station.monitor.site import Sites
 from station.monitor.states import Activity
 from station.monitor.totals import station_records
+from station.monitor.trends.memory import Memory
 
 # Batches of about this many readings keep the working arrays in the processor's cache.
 _READINGS_IN_A_BATCH = 200_000
@@ -40,11 +41,16 @@ class Monitor:
         self.wiring = Wiring(config, channels, recorded=recorded)
         self._sites = Sites(config, self.wiring)
         self.centrifugal = CentrifugalPumps(config, self.wiring, self._sites, recorded=recorded)
+        self.diagnosis = self.centrifugal.diagnosis
         self._signals = SignalRules(config, self.wiring)
 
     @property
     def latches(self) -> list[Latch]:
         return [*self.centrifugal.latches, self._signals.latch]
+
+    @property
+    def memories(self) -> tuple[Memory, ...]:
+        return self.diagnosis.pump_memory, self.diagnosis.station_memory
 
     def blank(self, time_ms: int) -> Assessment:
         """What is known before any reading. It lasts no time, so it moves no delay and no total."""
@@ -55,7 +61,7 @@ class Monitor:
     def assess(self, samples: Samples, following: Samples | None = None) -> Assessment:
         """`following` is a file's next row, which tells whether this batch's last row ends a run."""
         findings: list[Finding] = []
-        batch = self.wiring.batch(samples)
+        batch = read = self.wiring.batch(samples)
         site = self._sites.read(batch)
         ahead = None
         if following:
@@ -63,7 +69,9 @@ class Monitor:
             ahead = next_batch, self._sites.read(next_batch)
         pumps = self.centrifugal.assess(batch, site, ahead, findings)
         activity = pumps.point.activity
+        batch = pumps.batch
         self._signals.judge(batch, activity.resting, findings)
+        site = site if batch is read else self._sites.read(batch)
         stations = station_records(self._sites, site, pumps.records, self.centrifugal.instruments.grouping)
         findings.sort(key=lambda finding: finding.time_ms)
         return Assessment(batch, pumps.records, stations, activity, findings)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from station.config.alarms import Priority, Rule
+from station.config.root import InstalledPump
 from station.hydraulics.arrays import Array, Mask, Values, floats
 from station.monitor.samples import Samples
 from station.monitor.series import Stopwatch, fill_forward, shifted
@@ -85,6 +86,12 @@ class Latch:
     def restore(self, standing: Collection[AlarmKey]) -> None:
         self.standing = np.array([key in standing for key in self.keys], dtype=bool)
 
+    def release(self, owner: tuple[str, str | None]) -> list[AlarmKey]:
+        """End an owner's alarms from outside. Returns their keys."""
+        own = np.array([key[:2] == owner for key in self.keys], dtype=bool)
+        self.standing = self.standing & ~own
+        return [key for key, is_own in zip(self.keys, own, strict=True) if is_own]
+
     def met(self, excess: Array) -> Mask:
         """Where the condition holds now, delay or not. A disabled alarm explains nothing."""
         return np.asarray((excess > 0) & ~self._disabled, dtype=bool)
@@ -113,3 +120,8 @@ class Latch:
             )
         self.standing = standing[-1] == 1
         return np.asarray(standing == 1, dtype=bool)
+
+
+def pump_latch(pumps: Sequence[InstalledPump], kind: str, item: str | None = None) -> Latch:
+    keys = [AlarmKey(pump.station_name, pump.name, kind, item) for pump in pumps]
+    return Latch(keys, [pump.alarms.rule(kind) for pump in pumps])

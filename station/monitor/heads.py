@@ -32,8 +32,8 @@ class Heads:
         placed = np.isfinite(self._centerline)
         self.knows_suction = self.suction_by_gauge | (has_level & placed)
         by_sides = self.knows_suction & (self.discharge_by_gauge | (has_delivery & placed & instruments.feeds_header))
-        self._lift_by_levels = has_level & has_delivery
-        self.by_lift = ~by_sides & (self._lift_by_levels | np.isfinite(self._static_head))
+        self.lift_by_levels = has_level & has_delivery
+        self.by_lift = ~by_sides & (self.lift_by_levels | np.isfinite(self._static_head))
         self.known = by_sides | self.by_lift
         self.by_gauges = self.suction_by_gauge & self.discharge_by_gauge
         self.by_own_gauges = instruments.has("suction_pressure", "discharge_pressure")
@@ -64,7 +64,7 @@ class Heads:
 
     def lift(self, readings: Readings) -> Array:
         by_levels = readings.site.delivery_level - readings.suction_level
-        return floats(np.where(self._lift_by_levels, by_levels, self._static_head))
+        return floats(np.where(self.lift_by_levels, by_levels, self._static_head))
 
     def total(self, readings: Readings, flow: Array, main_flow: Array, pumps_on: Array) -> Array:
         discharge = head_at_gauge(

@@ -8,7 +8,7 @@ import numpy as np
 from station.config.root import Channel, Config
 from station.hydraulics.arrays import Array, Mask, Values, floats
 from station.monitor.calibration import Calibration
-from station.monitor.samples import Qualities, Samples
+from station.monitor.samples import Qualities, Quality, Samples
 from station.tables.units import Dimension
 
 Owner = tuple[str, str | None]  # a station, and one of its pumps or None for its own signals
@@ -19,6 +19,11 @@ class Batch:
     samples: Samples
     values: Array
     quality: Qualities
+
+    def without(self, readings: Mask, reason: Quality) -> "Batch":
+        readings = readings & (self.quality == Quality.GOOD)
+        quality = np.where(readings, np.uint8(reason), self.quality)
+        return Batch(self.samples, floats(np.where(readings, np.nan, self.values)), quality)
 
 
 class Wiring:

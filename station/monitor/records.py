@@ -24,6 +24,7 @@ _FROM_SI = {
     "_rpm": 60.0,
     "_pct": 100.0,
     "_pts": 100.0,
+    "_kwh_per_year": 1 / JOULES_PER_KWH,
     "_kwh_m3": 1 / JOULES_PER_KWH,
 }
 
@@ -125,6 +126,12 @@ PUMP = Measurement(
         "max_speed_rpm",
         "flow_at_rated_speed_m3h",
         "head_at_rated_speed_m",
+        "efficiency_drift_ci_pts",
+        "head_drift_pct",
+        "wasted_kwh_per_year",
+        "wasted_cost_per_year",
+        "efficiency_uncertainty_pts",
+        "npsh_margin_uncertainty_m",
     ),
     has_state=True,
 )

@@ -21,6 +21,7 @@ class Quality(IntEnum):
     NOT_A_NUMBER = 6
     LOOP_FAILURE = 7
     OUT_OF_RANGE = 8
+    FROZEN = 9
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,9 @@ FAULTS = {
     Quality.MISSING_CODE: Wording("reads the code for no reading", _CHECK_INSTRUMENT),
     Quality.NOT_A_NUMBER: Wording("is not a number", f"{_CHECK_INSTRUMENT} Then check its type and byte order."),
     Quality.LOOP_FAILURE: Wording("is outside 3.8 to 20.5 mA", "Check the loop for a broken wire or a short circuit."),
+    Quality.FROZEN: Wording(
+        "is frozen while the pump's other signals move", "Check the instrument, its impulse line and its input card."
+    ),
     Quality.OUT_OF_RANGE: Wording("is out of range", f"{_CHECK_INSTRUMENT} Then check its unit, scale and byte order."),
 }
 
@@ -45,7 +48,7 @@ class SignalRules:
     def _describe(self, batch: Batch, row: int, column: int) -> Wording:
         channel, quality = self._wiring.channels[column], Quality(int(batch.quality[row, column]))
         fault, reading = FAULTS[quality], ""
-        if quality == Quality.OUT_OF_RANGE:
+        if quality in (Quality.OUT_OF_RANGE, Quality.FROZEN):
             gain, offset = unit_line(self._config, channel)
             value = (self._wiring.calibration.convert(batch.samples.raw[row])[column] - offset) / gain
             reading = f", at {value:.5g} {channel.signal.unit.symbol if channel.signal.unit else ''}".rstrip()

@@ -35,6 +35,14 @@ MIGRATIONS = (
     ) WITHOUT ROWID;
     CREATE TABLE loads (series INTEGER NOT NULL, start INTEGER NOT NULL, end INTEGER NOT NULL, loaded INTEGER NOT NULL);
     CREATE INDEX loads_by_series ON loads (series, start);
+    CREATE TABLE baselines (
+        measurement TEXT NOT NULL, station TEXT NOT NULL, name TEXT NOT NULL, layout TEXT NOT NULL,
+        numbers BLOB NOT NULL, PRIMARY KEY (measurement, station, name)
+    );
+    CREATE TABLE retired_baselines (
+        time INTEGER NOT NULL, reason TEXT NOT NULL, measurement TEXT, station TEXT, name TEXT,
+        layout TEXT, numbers BLOB
+    );
     CREATE TABLE refused_lines (
         id INTEGER PRIMARY KEY, time INTEGER NOT NULL, line TEXT NOT NULL, reason TEXT NOT NULL
     );

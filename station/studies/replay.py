@@ -8,7 +8,7 @@ from station.config.root import Config
 from station.monitor.engine import Assessment, Monitor
 from station.monitor.records import Record, iso_time
 from station.sources.recorded import Recording
-from station.studies.summary import Summary
+from station.studies.summary import Summary, drift_notes
 
 Observer = Callable[[Assessment], None]
 
@@ -16,6 +16,7 @@ Observer = Callable[[Assessment], None]
 @dataclass(frozen=True)
 class Replay:
     recording: Recording
+    monitor: Monitor
     pumps: list[Record]
     alarms: list[Alarm]
 
@@ -41,4 +42,8 @@ def replay(config: Config, recording: Recording, observers: Sequence[Observer] =
         alarms |= {change.alarm.id: change.alarm for change in changes}
         for observe in observers:
             observe(assessment)
-    return Replay(recording, summary.records(), list(alarms.values()))
+    pumps = [
+        pump | monitor.diagnosis.progress(owner) for pump, owner in zip(summary.records(), config.pumps, strict=True)
+    ]
+    recording.notes.extend(drift_notes(config, pumps, list(alarms.values())))
+    return Replay(recording, monitor, pumps, list(alarms.values()))

@@ -1,16 +1,50 @@
 """A recording's totals and averages for each pump."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
+from station.alarms.book import Alarm
 from station.config.alarms import PREFERRED_REGION
 from station.config.root import Config
 from station.display import JOULES_PER_KWH
 from station.hydraulics.arrays import Array, Mask, floats, ratio
 from station.monitor.engine import Assessment
-from station.monitor.records import PUMP, Record, finite
+from station.monitor.records import PUMP, Record, finite, from_si, si_value
 from station.monitor.tally import tally
 
 REGIONS = ("below_allowed", "below_preferred", "preferred", "above_preferred", "above_allowed")
+
+
+DRIFT_FIELDS = (
+    "efficiency_drift_pts",
+    "efficiency_drift_ci_pts",
+    "head_drift_pct",
+    "wasted_kwh_per_year",
+    "wasted_cost_per_year",
+)
+
+
+def by_saving(pumps: Iterable[Record]) -> list[Record]:
+    """The pumps whose drift is known, with the one whose repair would save most first."""
+    known = [pump for pump in pumps if pump["wasted_kwh_per_year"] is not None]
+    known.sort(key=lambda pump: -si_value(pump, "wasted_kwh_per_year"))
+    return [{name: pump[name] for name in ("station", "pump", *DRIFT_FIELDS)} for pump in known]
+
+
+def drift_notes(config: Config, pumps: Iterable[Record], alarms: Iterable[Alarm]) -> Iterator[str]:
+    lacking = [
+        f"{pump['station']}/{pump['pump']}"
+        for pump in pumps
+        if pump["efficiency_drift_pts"] is None and pump["baseline_pct"]
+    ]
+    if lacking:
+        yield (
+            f"The record is too short to give drift for {', '.join(lacking)}. "
+            f"It takes {config.drift.baseline / 3600:g} steady running hours for the baseline, and "
+            f"{config.drift.window / 3600:g} more"
+            + (", without clogging." if any(alarm.key.kind == "clogging" for alarm in alarms) else ".")
+        )
 
 
 class Summary:
@@ -20,11 +54,13 @@ class Summary:
         self._high = floats([pump.alarms.high_flow.limit for pump in self._pumps])
         self._sums: dict[str, Array] = {}
         self._lowest_margin = np.full(len(self._pumps), np.nan)
+        self._drift: dict[str, Array] = {}
         self._estimated = np.zeros(len(self._pumps), dtype=np.int64)
 
     def add(self, assessment: Assessment) -> None:
         pumps, activity = assessment.pumps, assessment.activity
         seconds = pumps.duration_ms[:, None] / 1000
+        self._drift = {field: pumps.si(field)[-1] * from_si(field) for field in DRIFT_FIELDS}
         parts = tally(assessment)
         for name, values in parts._asdict().items():
             self._sum(name, values)
@@ -67,6 +103,7 @@ class Summary:
             "volume_m3": sums["volume"],
             "specific_energy_kwh_m3": ratio(sums["metered_energy"], sums["metered_volume"]) / JOULES_PER_KWH,
             "lowest_npsh_margin_m": self._lowest_margin,
+            **self._drift,
         }
         for field in ("efficiency_pct", "wire_to_water_pct", "efficiency_deviation_pts"):
             columns[field] = 100 * ratio(sums[field], sums[f"{field} weight"])
@@ -77,7 +114,6 @@ class Summary:
                 "starts": None if np.isnan(sums["starts"][index]) else int(sums["starts"][index]),
                 **{name: finite(values[index]) for name, values in columns.items()},
                 "hours_in_region": {name: finite(sums[name][index] / 3600) for name in REGIONS},
-                "efficiency_drift_pts": None,
                 "estimated": [name for name in PUMP.estimated_names(int(self._estimated[index])) if name in columns],
             }
             for index, pump in enumerate(self._pumps)

@@ -74,3 +74,12 @@ def test_a_gap_counts_for_nothing_but_a_change_of_rate_does():
     assert row_durations(np.array([0, 60, 120, 180, 9000, 9060, 9120])).tolist() == [60] * 7
     times = np.r_[np.arange(100), 100 + 60 * np.arange(30)]
     assert row_durations(times).sum() == 100 + 60 * 30
+
+
+def test_a_real_stations_ragging_is_clogging_and_not_wear(reference_data):
+    result = station_json("replay", reference_data / "hsy/station.yaml", reference_data / "hsy/Hackathon_HSY_data.csv")
+    clogged = [alarm["pump"] for alarm in result["alarms"] if alarm["kind"] == "clogging"]
+    assert all(1 <= clogged.count(pump) <= 5 for pump in ("P1-4", "P2-2", "P2-3", "P2-4"))
+    assert {alarm["kind"] for alarm in result["alarms"]} == {"clogging", "low_flow"}
+    assert all(pump["efficiency_drift_pts"] is None for pump in result["pumps"])
+    assert "too short to give drift" in " ".join(result["notes"])

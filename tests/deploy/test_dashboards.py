@@ -19,7 +19,6 @@ DASHBOARDS = {path.stem: json.loads(path.read_bytes()) for path in sorted(GRAFAN
 STATION, PUMP, FAILED_PUMP = 'Άνω Λιόσια, "old" St. John\'s', "Ρ 1 (a+b)", "P2"
 OTHER_STATION = "river"
 SIGNALS = ("suction_pressure", "discharge_pressure", "flow", "speed", "electrical_power")
-NEEDS_A_BASELINE = "From the baseline"
 PANEL_TYPES = {
     "stat": "Stat",
     "state-timeline": "StateTimeline",
@@ -102,7 +101,12 @@ def ask(tmp_path_factory):
         for pump, prefix in ((PUMP, "a"), (FAILED_PUMP, "b"))
     }
     stations = {STATION: {"pumps": {PUMP: pumps[PUMP]}}, OTHER_STATION: {"pumps": {FAILED_PUMP: pumps[FAILED_PUMP]}}}
-    settings = {"stations": stations, "influxdb": influx.settings, "tariff": "0.18 EUR/kWh"}
+    settings = {
+        "stations": stations,
+        "influxdb": influx.settings,
+        "tariff": "0.18 EUR/kWh",
+        "drift": {"baseline": "10 min", "window": "10 min"},
+    }
     with asyncio.Runner() as runner:
         runner.run(influx.__aenter__())
         try:
@@ -125,7 +129,7 @@ def test_every_query_returns_every_column(ask, name):
     for query in queries(DASHBOARDS[name]):
         for choice in choices:
             returned = {column for row in ask(query, **choice) for column in row}
-            assert selected(query) - {NEEDS_A_BASELINE} <= returned, filled(query, **choice)
+            assert selected(query) <= returned, filled(query, **choice)
         assert not ask(query, stations=["Άνω"]) or query.endswith('KEY = "station"'), query
 
 

@@ -25,5 +25,8 @@ async def test_the_demo_runs_from_a_wheel_outside_the_checkout(tmp_path):
         await demo.until(
             "pumps", lambda pumps: {pump["station"] for pump in pumps if pump["head_m"]} == {"north", "river"}
         )
+        worn = (await demo.get("repairs"))[0]
+        assert (worn["station"], worn["pump"], round(worn["efficiency_drift_pts"])) == ("river", "P2", -4)
+        assert worn["wasted_cost_per_year"] > 0
         assert (await demo.http.get("/")).status_code == 200
     assert demo.process.returncode == 0

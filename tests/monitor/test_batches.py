@@ -28,7 +28,7 @@ def mixed_fleet():
     return {
         "version": 1,
         "models": {"A": NB_100},
-        "alarms": {"delay": "3 s", "start_delay": "4 s"},
+        "alarms": {"delay": "3 s", "start_delay": "4 s", "signal_fault": {"frozen_after": "8 s"}},
         "stations": {
             "gauged": {"pumps": {"1": pump(*gauged, "flow"), "2": pump(*gauged)}},
             "shared": {"signals": signals("flow"), "pumps": {"1": pump(*gauged), "2": pump("speed")}},

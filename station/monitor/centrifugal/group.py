@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from station.config.root import Config
+from station.monitor.centrifugal.frozen import FrozenWatch
 from station.monitor.centrifugal.point import Point, PointFinder
 from station.monitor.centrifugal.rules import PointRules
 from station.monitor.findings import Finding, Latch
@@ -12,27 +13,38 @@ from station.monitor.inputs import Batch, Wiring
 from station.monitor.instruments import Instruments
 from station.monitor.pump_rules import PumpRules
 from station.monitor.records import PUMP, Records
+from station.monitor.samples import Quality
 from station.monitor.site import Site, Sites
 from station.monitor.states import RunTracker
+from station.monitor.trends.diagnosis import Diagnosis
+from station.monitor.uncertainty import Uncertainty
 
 
 @dataclass(frozen=True)
 class Assessed:
+    batch: Batch  # less the readings that proved to be frozen
     records: Records
     point: Point
 
 
 class CentrifugalPumps:
     def __init__(self, config: Config, wiring: Wiring, sites: Sites, *, recorded: bool) -> None:
+        self._sites = sites
         self.instruments = Instruments(list(config.pumps.values()), wiring, sites)
         self.finder = PointFinder(self.instruments)
+        self.uncertainty = Uncertainty(self.instruments, self.finder.heads)
+        self.diagnosis = Diagnosis(config, self.finder)
+        self.under_test = np.zeros(len(self.instruments.pumps), dtype=bool)
         self._runs = RunTracker(self.instruments.each(lambda pump: pump.alarms.start_delay), recorded=recorded)
+        self._frozen = FrozenWatch(self.finder, wiring)
         self._point_rules = PointRules(self.finder, config.display)
-        self._pump_rules = PumpRules(self.instruments)
+        self._pump_rules = PumpRules(self.instruments, self.finder.curves.nominal_flow, config.display)
 
     @property
     def latches(self) -> list[Latch]:
-        return [*self._point_rules.latches.values(), *self._pump_rules.latches]
+        return [
+            latch for part in (self._point_rules, self._pump_rules, self.diagnosis) for latch in part.latches.values()
+        ]
 
     def assess(
         self, batch: Batch, site: Site, following: tuple[Batch, Site] | None, findings: list[Finding]
@@ -43,10 +55,22 @@ class CentrifugalPumps:
         on_next = None if following is None else self.finder.is_on(self.instruments.read(*following)[0])
         activity = self._runs.track(on, samples.duration_ms, on_next)
         point = self.finder.find(readings, activity)
-        self._point_rules.judge(samples, point, findings)
-        self._pump_rules.judge(samples, shown, findings)
+        stuck = self._frozen.find(batch, point)
+        if stuck.channels.any():
+            batch = batch.without(stuck.channels, Quality.FROZEN)
+            shown, readings = self.instruments.read(batch, self._sites.read(batch))
+            point = self.finder.find(readings, activity)
+        trends = self.diagnosis.follow(samples, point, stuck.pumps | self.under_test, findings)
+        self._point_rules.judge(samples, point, trends.clogged, self.under_test, findings)
+        self._pump_rules.judge(samples, shown, activity, findings)
         values, inferred = self.finder.fields(point, shown)
+        efficiency = self.uncertainty.efficiency(readings, point.flow, point.head, point.efficiency)
+        margin = self.uncertainty.npsh_margin(readings, point.flow, point.rated.npshr)
+        values |= trends.values | {
+            "efficiency_uncertainty_pts": np.where(point.metered, efficiency, np.nan),
+            "npsh_margin_uncertainty_m": np.where(point.metered & np.isfinite(point.npsh_available), margin, np.nan),
+        }
         records = Records(
             PUMP, owners, samples.time_ms, samples.duration_ms, values, inferred, activity.state, activity.started
         )
-        return Assessed(records, point)
+        return Assessed(batch, records, point)

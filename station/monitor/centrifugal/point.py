@@ -32,6 +32,7 @@ class Point:
     main_flow: Array
     metered: Mask
     head: Array
+    suction_head: Array
     efficiency: Array
     wire_to_water: Array
     npsh_available: Array
@@ -100,6 +101,7 @@ class PointFinder:
             main_flow=flows.main,
             metered=flows.metered,
             head=head,
+            suction_head=suction_head,
             efficiency=ratio(water_power, readings.shaft_power),
             wire_to_water=ratio(water_power, readings.electrical_power),
             npsh_available=npsh_available(suction_head, readings.site.atmosphere, liquid),

@@ -9,7 +9,7 @@ from station.hydraulics.arrays import Array, Mask, first_known, floats, ratio
 from station.hydraulics.head import npsh_wanted
 from station.monitor.centrifugal.point import ALMOST_NO_FLOW, Point, PointFinder
 from station.monitor.centrifugal.wording import PointWording
-from station.monitor.findings import AlarmKey, Describe, Finding, Latch, both, truth
+from station.monitor.findings import Describe, Finding, both, pump_latch, truth
 from station.monitor.samples import Samples
 
 # Heads as shares of the shut-off head at the pump's speed.
@@ -28,14 +28,8 @@ class PointRules:
     def __init__(self, finder: PointFinder, display: Display) -> None:
         self._finder, self._display = finder, display
         pumps = finder.instruments.pumps
-
-        def latch(kind: str, item: str | None = None) -> Latch:
-            keys = [AlarmKey(pump.station_name, pump.name, kind, item) for pump in pumps]
-            return Latch(keys, [pump.alarms.rule(kind) for pump in pumps])
-
-        self.latches = {kind: latch(kind) for kind in _KINDS} | {
-            "implausible": latch("signal_fault", "operating_point")
-        }
+        self.latches = {kind: pump_latch(pumps, kind) for kind in _KINDS}
+        self.latches["implausible"] = pump_latch(pumps, "signal_fault", "operating_point")
         risk = self.latches["cavitation_risk"]
         self._npsh_factor, self._npsh_margin = risk.setting("factor"), risk.setting("margin")
         self._has_efficiency = finder.instruments.knows_power & finder.heads.known & ~finder.flows.by_curves
@@ -43,7 +37,7 @@ class PointRules:
         falls = curves.head_at(0.6 * curves.nominal_flow, 1.0) < 0.96 * curves.shutoff_head
         self._head_tells_dead_head = finder.flows.by_curves & falls
 
-    def judge(self, samples: Samples, point: Point, findings: list[Finding]) -> None:
+    def judge(self, samples: Samples, point: Point, clogged: Mask, testing: Mask, findings: list[Finding]) -> None:
         finder, latches, activity = self._finder, self.latches, point.activity
         wanted = npsh_wanted(point.rated.npshr, self._npsh_factor, self._npsh_margin)
         words = PointWording(finder, point, self._display)
@@ -66,12 +60,13 @@ class PointRules:
         alarm("implausible", implausible, partial(words.implausible, impossible_head, dead_meter))
         flow, head = np.where(dead_meter, np.nan, flow), np.where(impossible_head, np.nan, head)
 
+        tested = (testing, testing)
         dry = alarm("dry_run", self._dry_run(point, flow, head), words.dry_run)
-        dead = alarm("dead_head", self._dead_head(flow, head), words.dead_head, dry)
+        dead = alarm("dead_head", self._dead_head(flow, head), words.dead_head, dry, tested)
         low, high = latches["low_flow"].limit, latches["high_flow"].limit
         bep_ratio = np.where(np.isnan(finder.curves.bep_flow), np.nan, flow)
-        alarm("low_flow", low - bep_ratio, partial(words.low_flow, low), dry, dead)
-        alarm("high_flow", bep_ratio - high, partial(words.high_flow, high), dry)
+        alarm("low_flow", low - bep_ratio, partial(words.low_flow, low), dry, dead, (clogged, clogged), tested)
+        alarm("high_flow", bep_ratio - high, partial(words.high_flow, high), dry, tested)
         # Below the vapour pressure a pump cavitates whatever its curve says, or if it has none.
         required = first_known(point.rated.npshr, np.where(finder.lacks_npshr | (point.npsh_available <= 0), 0, np.nan))
         describe = partial(words.cavitation, wanted)

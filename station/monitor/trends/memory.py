@@ -1,0 +1,52 @@
+"""What the monitor has learnt, as named arrays that can be stored, restored and reset for each owner."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from station.hydraulics.arrays import Array, floats
+from station.monitor.inputs import Owner
+
+Remembered = dict[str, Array]
+
+_BASIS = "basis"
+_SAME_BASIS = 0.003
+
+
+class Memory:
+    """Each array's first axis runs over the owners. Names are stored, so a released one keeps its meaning.
+
+    `basis` holds the settings that the learning was measured against. With others, it would show false drift.
+    """
+
+    def __init__(self, measurement: str, owners: Sequence[Owner], basis: Array) -> None:
+        self.measurement, self.owners = measurement, list(owners)
+        self._basis = basis
+        self._arrays: dict[str, Array] = {}
+        self._blanks: dict[str, float] = {}
+
+    def array(self, name: str, *shape: int, blank: float = 0.0) -> Array:
+        """A new array, which its user must change in place."""
+        self._arrays[name], self._blanks[name] = np.full((len(self.owners), *shape), blank), blank
+        return self._arrays[name]
+
+    def snapshot(self) -> Remembered:
+        return {name: array.copy() for name, array in self._arrays.items()} | {_BASIS: self._basis}
+
+    def restore(self, column: int, stored: Mapping[str, Array]) -> bool:
+        """Returns False, and restores nothing, if it was learnt on another basis."""
+        if not np.allclose(stored[_BASIS], self._basis[column], rtol=_SAME_BASIS, atol=0, equal_nan=True):
+            return False
+        for name, array in self._arrays.items():
+            if name in stored and stored[name].shape == array.shape[1:]:
+                array[column] = stored[name]
+        return True
+
+    def forget(self, column: int) -> None:
+        for name, array in self._arrays.items():
+            array[column] = self._blanks[name]
+
+
+def running_totals(carried: Array, added: Array) -> Array:
+    """Totals before the first row and after each. Adding in strict order makes them the same for any batch size."""
+    return floats(np.cumsum(np.concatenate([carried[None], added]), axis=0))
