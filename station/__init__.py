@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from station.config.root import Config, load_config
     from station.errors import InputError
+    from station.studies.prediction.answer import predict
     from station.studies.readings import assess
 
-__all__ = ["Config", "InputError", "assess", "load_config"]
+__all__ = ["Config", "InputError", "assess", "load_config", "predict"]
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
@@ -16,6 +17,7 @@ _HOMES = {
     "InputError": "station.errors",
     "assess": "station.studies.readings",
     "load_config": "station.config.root",
+    "predict": "station.studies.prediction.answer",
 }
 
 

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from station.cli import backup, baseline, check, demo, init, opcua, replay, run, simulate
+from station.cli import backup, baseline, check, demo, init, opcua, predict, replay, run, simulate
 from station.errors import InputError, RunError
 
 app = typer.Typer(
@@ -14,7 +14,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo.demo, init.init, check.check, run.run, replay.replay, baseline.baseline, backup.backup, simulate.simulate):
+for command in (
+    demo.demo,
+    init.init,
+    check.check,
+    run.run,
+    replay.replay,
+    predict.predict,
+    baseline.baseline,
+    backup.backup,
+    simulate.simulate,
+):
     app.command()(command)
 app.add_typer(opcua.app, name="opcua")
 

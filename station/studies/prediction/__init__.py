@@ -1,0 +1,1 @@
+"""What pumps would do under other conditions, and which of them to run."""
