@@ -6,16 +6,18 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from station.config.root import Config, load_config
     from station.errors import InputError
+    from station.studies.field_test.evaluation import evaluate_test
     from station.studies.prediction.answer import predict
     from station.studies.readings import assess
 
-__all__ = ["Config", "InputError", "assess", "load_config", "predict"]
+__all__ = ["Config", "InputError", "assess", "evaluate_test", "load_config", "predict"]
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
     "Config": "station.config.root",
     "InputError": "station.errors",
     "assess": "station.studies.readings",
+    "evaluate_test": "station.studies.field_test.evaluation",
     "load_config": "station.config.root",
     "predict": "station.studies.prediction.answer",
 }

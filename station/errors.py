@@ -12,6 +12,10 @@ class InputError(ValueError):
         self.problems = problems
 
 
+class StateError(InputError):
+    """The request is sound, but cannot be met as things stand."""
+
+
 class RunError(RuntimeError):
     """The input was good, but the work could not be done."""
 

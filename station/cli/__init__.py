@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from station.cli import backup, baseline, check, demo, init, opcua, predict, replay, run, simulate
+from station.cli import backup, baseline, check, demo, field_test, init, opcua, predict, replay, run, simulate
 from station.errors import InputError, RunError
 
 app = typer.Typer(
@@ -21,6 +21,8 @@ for command in (
     run.run,
     replay.replay,
     predict.predict,
+    field_test.test,
+    field_test.tests,
     baseline.baseline,
     backup.backup,
     simulate.simulate,

@@ -21,6 +21,8 @@ ConfigPath = Annotated[Path, typer.Argument(metavar="CONFIG", help="The configur
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 StorageFolder = Annotated[Path | None, typer.Option(metavar="FOLDER", help="In place of storage.path.")]
 ServiceUrl = Annotated[str | None, typer.Option(help="The running service's address; by default from http.listen.")]
+PumpLabel = Annotated[str, typer.Argument(metavar="STATION/PUMP", show_default=False)]
+ReportPath = Annotated[Path | None, typer.Option(metavar="OUT.html", help="Write a report that opens offline.")]
 
 _WIDTH_OF_A_PIPE = 240
 
@@ -112,3 +114,8 @@ def output_file(path: Path, *inputs: Path) -> Iterator[BinaryIO]:
     finally:
         if not is_device:
             partial.unlink(missing_ok=True)
+
+
+def write_report(path: Path, html: str, *inputs: Path) -> None:
+    with output_file(path, *inputs) as file:
+        file.write(html.encode())

@@ -5,7 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from station.cli.common import AsJson, ConfigPath, StorageFolder, number, output_file, print_json, print_table
+from station.cli.common import (
+    AsJson,
+    ConfigPath,
+    ReportPath,
+    StorageFolder,
+    number,
+    output_file,
+    print_json,
+    print_table,
+)
 
 if TYPE_CHECKING:
     from station.config.root import Config
@@ -16,6 +25,7 @@ def replay(
     config: ConfigPath,
     file: Annotated[Path, typer.Argument(help="The recorded file: CSV or xlsx.", show_default=False)],
     samples: Annotated[Path | None, typer.Option(metavar="OUT.csv", help="Write every pump record here.")] = None,
+    report: ReportPath = None,
     load: Annotated[bool, typer.Option("--load", help="Also put it into the store, and so into InfluxDB.")] = False,
     storage: StorageFolder = None,
     as_json: AsJson = False,
@@ -33,6 +43,14 @@ def replay(
         if samples is not None:
             writer = SamplesWriter(stack.enter_context(output_file(samples, config, file)))
             observers.append(lambda assessment: writer.write(assessment.pumps))
+        if report is not None:
+            from station.reports.replay import ReplayReport
+
+            page, page_file = (
+                ReplayReport(loaded, len(recording.samples)),
+                stack.enter_context(output_file(report, config, file)),
+            )
+            observers.append(page.observe)
         if load:
             from station.live.loader import loading
 
@@ -40,6 +58,8 @@ def replay(
             observers.append(loader.add)
         result = study.replay(loaded, recording, observers)
         document = result.record()
+        if report is not None:
+            page_file.write(page.render(result, file.name).encode())
         if load:
             loader.finish(result)
             document["loaded"] = {"records": loader.records, "alarms": loader.alarms}
@@ -100,23 +120,21 @@ def _print_summary(config: "Config", result: "Replay") -> None:
                 for each in repairs
             ),
         )
-    _print_alarms(result, document["end"])
+    _print_alarms(result)
     if notes := [*document["notes"], *review(config, result.recording.channels)]:
         print("\nNotes", *(f"  {note}" for note in notes), sep="\n")
 
 
-def _print_alarms(result: "Replay", end: str) -> None:
+def _print_alarms(result: "Replay") -> None:
     from station.monitor.records import iso_time
+    from station.studies.replay import alarm_groups
 
     print("\nAlarms" if result.alarms else "\nNo alarms.")
-    last_ms = int(result.recording.samples.time_ms[-1])
-    counts = Counter(alarm.key for alarm in result.alarms)
-    for key, count in sorted(counts.items(), key=lambda entry: entry[0].title):
-        alarms = [alarm for alarm in result.alarms if alarm.key == key]
-        lengths = [(alarm.cleared_ms or last_ms) - alarm.raised_ms for alarm in alarms]
-        longest = alarms[lengths.index(max(lengths))]
-        still = f", standing at {end}" if alarms[-1].stands else ""
+    for longest, times, hours, stands in alarm_groups(result):
+        often = f"{times} times; the longest" if times > 1 else "Once,"
         print(f"  {longest.message}")
-        times = f"{count} times; the longest" if count > 1 else "Once,"
-        print(f"    {times} from {iso_time(longest.raised_ms)}; {sum(lengths) / 3.6e6:,.1f} h in all{still}.")
+        print(
+            f"    {often} from {iso_time(longest.raised_ms)}; {hours:,.1f} h in "
+            f"all{', and standing at the end' if stands else ''}."
+        )
         print(f"    {longest.advice}")

@@ -6,9 +6,10 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from station.config.alarms import DEFAULT_ALARMS, Alarms
+from station.config.field_test import Guarantee
 from station.config.section import Context, Problem, Section, Written, written_section
 from station.config.signals import PumpSignals, StationSignals
-from station.config.values import Delay, Diameter, Efficiency, Height, Length, Name, Power, quantity
+from station.config.values import Delay, Diameter, Efficiency, Height, Length, Name, Power, not_negative, quantity
 from station.errors import nearest_hint
 from station.hydraulics.pipes import Pipe
 from station.hydraulics.power import Losses
@@ -83,6 +84,8 @@ class Pump(Section):
     discharge: Branch = Branch.model_construct()
     motor: Converter = Converter.model_construct()
     drive: Drive | None = None
+    mechanical_loss: Annotated[float, not_negative(Dimension.POWER)] = 0.0
+    guarantee: Guarantee | None = None
     signals: PumpSignals = PumpSignals.model_construct()
     alarms: Alarms = DEFAULT_ALARMS
 

@@ -9,6 +9,7 @@ from station.hydraulics.head import head_at_gauge, npsh_available
 from station.hydraulics.liquids import Liquid, atmospheric_pressure, water
 from station.hydraulics.pipes import Pipe, friction_factor, head_loss, velocity_head
 from station.hydraulics.power import hydraulic_power, motor_rating_needed
+from station.hydraulics.thermodynamic import thermodynamic_energies
 
 __all__ = [
     "CurveSet",
@@ -24,6 +25,7 @@ __all__ = [
     "hydraulic_power",
     "motor_rating_needed",
     "npsh_available",
+    "thermodynamic_energies",
     "velocity_head",
     "water",
 ]

@@ -46,6 +46,12 @@ class PumpCurve:
     def bep_efficiency(self) -> float:
         return float(np.interp(self.bep_flow, self.flow, self.efficiency))
 
+    @property
+    def drawn_span(self) -> Span:
+        """The flows of the maker's table, or around its one point."""
+        first, last = self.head_span
+        return (first, last) if first < last else (0.0, 1.5 * last)
+
     def with_stages(self, stages: int) -> "PumpCurve":
         """Stages add head and power at equal flow. Only the first one needs NPSH."""
         return replace(self, head=self.head * stages, power_per_weight=self.power_per_weight * stages)

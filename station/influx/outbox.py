@@ -91,8 +91,7 @@ def curve_lines(config: Config, time_ms: int) -> Iterator[str]:
     names = ("flow_m3h", "head_m", "efficiency_pct", "shaft_power_kw", "npsh_required_m", "bep_ratio")
     for pump in config.pumps.values():
         curve = pump.curve
-        first, last = curve.head_span if curve.head_span[0] < curve.head_span[1] else (0.0, 1.5 * curve.head_span[1])
-        flow = np.linspace(first, last, _CURVE_POINTS)
+        flow = np.linspace(*curve.drawn_span, _CURVE_POINTS)
         tables = (curve.head, 100 * curve.efficiency, curve.power_per_weight * water().weight / 1000, curve.npshr)
         columns = (3600 * flow, *(np.interp(flow, curve.flow, table) for table in tables), flow / curve.bep_flow)
         for point, values in enumerate(np.column_stack(columns).tolist()):

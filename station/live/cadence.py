@@ -39,6 +39,7 @@ class Cadence:
             lambda connection: [series_ids(connection, each.measurement, each.owners) for each in self.latest.records]
         )
         self._newest_ms = writer.write_now(newest_time)
+        self.followers: list[Callable[[], None]] = []
         self.beats = 0
         self.busy_seconds = 0.0
         self.last_beat_at: float | None = None
@@ -57,7 +58,8 @@ class Cadence:
             beat = max(beats_since(origin, self.interval, began), beat + 1)
             covered = (beat - previous) * self.interval
             await self._step(began, covered if covered <= _LONGEST_HICCUP else self.interval)
-            announce()
+            for follow in (*self.followers, announce):
+                follow()
             self.beats += 1
             self.last_beat_at = clock()
             self.busy_seconds += self.last_beat_at - began

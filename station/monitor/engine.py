@@ -7,6 +7,7 @@ import numpy as np
 
 from station.config.root import Channel, Config
 from station.monitor.centrifugal.group import CentrifugalPumps
+from station.monitor.centrifugal.point import Point
 from station.monitor.findings import Finding, Latch
 from station.monitor.inputs import Batch, Wiring
 from station.monitor.records import Records
@@ -26,8 +27,12 @@ class Assessment:
     batch: Batch
     pumps: Records
     stations: Records
-    activity: Activity
+    point: Point
     findings: list[Finding]
+
+    @property
+    def activity(self) -> Activity:
+        return self.point.activity
 
     @property
     def records(self) -> tuple[Records, ...]:
@@ -74,7 +79,7 @@ class Monitor:
         site = site if batch is read else self._sites.read(batch)
         stations = station_records(self._sites, site, pumps.records, self.centrifugal.instruments.grouping)
         findings.sort(key=lambda finding: finding.time_ms)
-        return Assessment(batch, pumps.records, stations, activity, findings)
+        return Assessment(batch, pumps.records, stations, pumps.point, findings)
 
     def assess_all(self, samples: Samples, rows_in_a_batch: int | None = None) -> Iterator[Assessment]:
         size = rows_in_a_batch or max(_READINGS_IN_A_BATCH // max(samples.raw.shape[1], 1), 1)

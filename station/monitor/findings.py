@@ -22,9 +22,12 @@ class AlarmKey(NamedTuple):
     item: str | None = None
 
     @property
+    def place(self) -> str:
+        return "/".join(part for part in (self.station, self.pump) if part is not None)
+
+    @property
     def title(self) -> str:
-        place = "/".join(part for part in (self.station, self.pump) if part is not None)
-        return f"{place} {self.kind.replace('_', ' ')}".strip()
+        return f"{self.place} {self.kind.replace('_', ' ')}".strip()
 
 
 class Wording(NamedTuple):

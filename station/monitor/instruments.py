@@ -69,6 +69,7 @@ class Instruments:
         self.shaft_power_inferred = ~(self.has("shaft_power") | self._by_torque)
         self.electrical_by_losses = ~(self.has("electrical_power") | self._by_current)
         self.knows_power = ~(self.shaft_power_inferred & self.electrical_by_losses)
+        self.knows_shaft_power = ~self.shaft_power_inferred | (self.knows_power & np.isfinite(self._motor.fixed))
         metered = self.taps["voltage"].varies & self.taps["power_factor"].varies
         self.electrical_power_inferred = self.electrical_by_losses | (self._by_current & ~metered)
 

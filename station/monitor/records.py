@@ -132,6 +132,8 @@ PUMP = Measurement(
         "wasted_cost_per_year",
         "efficiency_uncertainty_pts",
         "npsh_margin_uncertainty_m",
+        "thermodynamic_efficiency_pct",
+        "thermodynamic_flow_m3h",
     ),
     has_state=True,
 )

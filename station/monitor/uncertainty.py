@@ -7,6 +7,7 @@ import numpy as np
 from station.config.root import InstalledPump
 from station.config.signals import Accuracy
 from station.hydraulics.arrays import Array, Values, floats, ratio
+from station.monitor.centrifugal.temperatures import Thermal
 from station.monitor.heads import Heads
 from station.monitor.instruments import Instruments, Readings
 
@@ -95,6 +96,11 @@ class Uncertainty:
     def efficiency(self, readings: Readings, flow: Array, head: Array, efficiency: Array) -> Array:
         shares = self.share_of("flow", flow), ratio(self.head(readings, head), head), self.shaft_power_share(readings)
         return efficiency * quadrature(*shares)
+
+    def thermal_share(self, readings: Readings, head: Array, thermal: Thermal) -> Array:
+        """Of the thermodynamic efficiency. An error in head is in both energies, and so partly cancels."""
+        by_head = (1 - thermal.efficiency) * ratio(self.head(readings, head), head)
+        return quadrature(thermal.per_kelvin * self.of("temperature_rise", readings.temperature_rise), by_head)
 
     def npsh_margin(self, readings: Readings, flow: Array, required: Array) -> Array:
         """NPSHr is taken to follow the square of the flow. The maker's own tolerance on it is not counted."""

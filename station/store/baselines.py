@@ -10,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from station.config.root import Config
-from station.errors import RunError
 from station.monitor.engine import Monitor
 from station.monitor.inputs import Owner
 from station.monitor.learnt import Learnt
 from station.monitor.trends.memory import Remembered
-from station.store.database import FILE_NAME, reading, stored_version
+from station.store.database import peek
 
 log = logging.getLogger(__name__)
 
@@ -102,14 +101,9 @@ def offer(connection: sqlite3.Connection, monitor: Monitor, stored: Monitor) -> 
 
 
 def read_learnt(config: Config) -> Learnt:
-    """From a store that may be in use, or may not exist."""
-    path = config.storage.path / FILE_NAME
-    try:
-        if not stored_version(path):
-            return Learnt()
+    def look(connection: sqlite3.Connection) -> Learnt:
         monitor = Monitor(config, [channel for channel in config.channels if channel.signal.value is None])
-        with reading(path) as connection:
-            restore(connection, monitor)
-    except sqlite3.Error as error:
-        raise RunError(f"{path}: cannot read the store: {error}") from None
-    return monitor.diagnosis.learnt()
+        restore(connection, monitor)
+        return monitor.diagnosis.learnt()
+
+    return peek(config.storage.path, look) or Learnt()

@@ -1,11 +1,12 @@
 """Opening the store: one writer for a folder, and any number of readers."""
 
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from functools import reduce
 from operator import or_
 from pathlib import Path
+from typing import TypeVar
 
 from station.errors import InputError, RunError
 from station.store import schema
@@ -13,15 +14,17 @@ from station.store import schema
 FILE_NAME = "station.sqlite3"
 _LOCK_NAME = "station.lock"
 
+Result = TypeVar("Result")
+
 
 class Database:
     """The writing connection. It may be used from any thread, but by one at a time."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, exclusive: bool = True) -> None:
         self.path = folder / FILE_NAME
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            self._lock = _lock_folder(folder)
+            self._lock = _lock_folder(folder) if exclusive else ExitStack()
             try:
                 self.connection = _open_for_writing(self.path)
             except BaseException:
@@ -53,6 +56,18 @@ def reading(path: Path) -> Iterator[sqlite3.Connection]:
     ) as connection:
         _add_functions(connection)
         yield connection
+
+
+def peek(folder: Path, look: Callable[[sqlite3.Connection], Result]) -> Result | None:
+    """Read from a store that may be in use. None if there is no store."""
+    path = folder / FILE_NAME
+    try:
+        if not stored_version(path):
+            return None
+        with reading(path) as connection:
+            return look(connection)
+    except sqlite3.Error as error:
+        raise RunError(f"{path}: cannot read the store: {error}") from None
 
 
 def _add_functions(connection: sqlite3.Connection) -> None:

@@ -43,6 +43,10 @@ MIGRATIONS = (
         time INTEGER NOT NULL, reason TEXT NOT NULL, measurement TEXT, station TEXT, name TEXT,
         layout TEXT, numbers BLOB
     );
+    CREATE TABLE tests (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, station TEXT NOT NULL, pump TEXT NOT NULL, time INTEGER NOT NULL,
+        state TEXT NOT NULL, expires INTEGER, averaging REAL, user TEXT, points TEXT NOT NULL, result TEXT NOT NULL
+    );
     CREATE TABLE refused_lines (
         id INTEGER PRIMARY KEY, time INTEGER NOT NULL, line TEXT NOT NULL, reason TEXT NOT NULL
     );

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from station.alarms.book import Alarm, AlarmBook
 from station.config.root import Config
 from station.monitor.engine import Assessment, Monitor
+from station.monitor.findings import AlarmKey
 from station.monitor.records import Record, iso_time
 from station.sources.recorded import Recording
 from station.studies.summary import Summary, drift_notes
@@ -47,3 +49,24 @@ def replay(config: Config, recording: Recording, observers: Sequence[Observer] =
     ]
     recording.notes.extend(drift_notes(config, pumps, list(alarms.values())))
     return Replay(recording, monitor, pumps, list(alarms.values()))
+
+
+class AlarmGroup(NamedTuple):
+    longest: Alarm
+    times: int
+    hours: float
+    stands: bool
+
+
+def alarm_groups(result: Replay) -> list[AlarmGroup]:
+    """The alarms of each kind and place, taken together."""
+    end_ms, by_key = int(result.recording.samples.time_ms[-1]), dict[AlarmKey, list[Alarm]]()
+    for alarm in result.alarms:
+        by_key.setdefault(alarm.key, []).append(alarm)
+    groups = []
+    for alarms in by_key.values():
+        lengths = [(alarm.cleared_ms or end_ms) - alarm.raised_ms for alarm in alarms]
+        groups.append(
+            AlarmGroup(alarms[lengths.index(max(lengths))], len(alarms), sum(lengths) / 3.6e6, alarms[-1].stands)
+        )
+    return sorted(groups, key=lambda group: group.longest.key.title)

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import Depends, HTTPException, Request
+from fastapi import Depends, HTTPException, Path, Request
 
 from station.errors import nearest_hint
 from station.live.hub import Hub
@@ -24,3 +24,11 @@ def existing(hub: Hub, measurement: Measurement, station: str, name: str | None 
         labels = ["/".join(filter(None, owner)) for owner in hub.owners(measurement)]
         raise HTTPException(404, f'no {measurement.name} is named "{label}"; {nearest_hint(label, labels)}')
     return station, name
+
+
+async def _user(request: Request) -> str | None:
+    return getattr(request.state, "user", None)
+
+
+UserOf = Annotated[str | None, Depends(_user)]
+Identifier = Annotated[int, Path(ge=0, lt=2**63)]

@@ -6,6 +6,7 @@ import numpy as np
 
 from station.hydraulics.affinity import CurveSet
 from station.hydraulics.arrays import Array, Mask, bisect, first_known, floats, ratio
+from station.monitor.centrifugal.temperatures import Thermal, ThermalMethod
 from station.monitor.heads import Heads
 from station.monitor.instruments import Instruments, Readings, choose
 from station.monitor.states import Activity
@@ -18,7 +19,8 @@ class Flows:
     flow: Array
     working: Array  # the flow, or the best guess at it: enough for a velocity head, and never shown
     main: Array  # through the station's main
-    metered: Mask  # read from a meter that sees this pump alone
+    metered: Mask  # read from a meter that sees this pump alone, or found from the rise in temperature
+    thermal: Thermal
 
 
 class FlowFinder:
@@ -28,22 +30,28 @@ class FlowFinder:
         self._has_meter = instruments.has("flow")
         self._has_station_meter = instruments.station_taps["flow"].present
         meter_in_line = self._in_series & (self._grouping.shared_total(self._has_meter) > 0)
-        self._shares = ~self._has_meter & (self._has_station_meter | meter_in_line)
-        self.by_curves = ~self._has_meter & ~self._shares
         alone = instruments.which(lambda pump: len(pump.station.pumps) == 1)
+        self.thermal = ThermalMethod(instruments, heads)
+        # Temperatures give the efficiency of any pump that no meter sees alone, and with its power also its flow.
+        self.efficiency_by_temperature = self.thermal.applies & ~self._has_meter & ~(self._has_station_meter & alone)
+        self.by_temperature = self.efficiency_by_temperature & instruments.knows_shaft_power
+        self._shares = ~self._has_meter & ~self.by_temperature & (self._has_station_meter | meter_in_line)
+        self.by_curves = ~self._has_meter & ~self.by_temperature & ~self._shares
         self.inferred = ~self._has_meter & ~(self._shares & alone)
 
     def find(self, readings: Readings, activity: Activity, speed_ratio: Array, pumps_on: Array) -> Flows:
         flow = np.broadcast_to(readings.flow, activity.on.shape)
-        flow = choose(self._shares & activity.on, lambda: self._share(readings, activity, speed_ratio), flow)
+        thermal = self.thermal.assess(readings, first_known(flow, self._curves.nominal_flow * speed_ratio))
+        flow = own = choose(self.by_temperature & activity.on, lambda: thermal.flow, flow)
+        flow = choose(self._shares & activity.on, lambda: self._share(readings, activity, speed_ratio, own), flow)
         working = np.where(activity.stopped, first_known(flow, 0.0), flow)
         if (lacking := np.isnan(working) & activity.on).any():
             trusted, guessed = self._read_off_curves(readings, activity, speed_ratio, working, pumps_on)
             flow = np.where(lacking & self.by_curves, trusted, flow)
             working = np.where(lacking, guessed, working)
-        metered = self._has_meter | (self._shares & (self._in_series | (pumps_on == 1)))
+        metered = self._has_meter | self.by_temperature | (self._shares & (self._in_series | (pumps_on == 1)))
         main = self._through_main(readings, np.where(activity.stopped, working, flow))
-        return Flows(flow, first_known(working, 0.0), main, metered)
+        return Flows(flow, first_known(working, 0.0), main, metered, thermal)
 
     def _through_main(self, readings: Readings, flow: Array) -> Array:
         if not self._heads.needs_main_flow.any():
@@ -51,10 +59,10 @@ class FlowFinder:
         together = np.where(self._in_series, flow, self._grouping.shared_total(flow))
         return floats(np.where(self._has_station_meter, readings.station_flow, together))
 
-    def _share(self, readings: Readings, activity: Activity, speed_ratio: Array) -> Array:
+    def _share(self, readings: Readings, activity: Activity, speed_ratio: Array, flow: Array) -> Array:
         """What the station's meter has left after the pumps' own, divided as the curves divide it at one head."""
         total = self._grouping.shared_total
-        own = np.where(self._has_meter, np.where(activity.stopped, first_known(readings.flow, 0.0), readings.flow), 0.0)
+        own = np.where(self._shares, 0.0, np.where(activity.stopped, first_known(flow, 0.0), flow))
         undecided = np.where(self._shares & ~activity.on & ~activity.stopped, np.nan, 0.0)
         left = readings.station_flow - total(own + undecided)
         sharing = self._shares & activity.on
@@ -63,7 +71,7 @@ class FlowFinder:
             speeds = np.broadcast_to(speed_ratio, sharing.shape)[rows]
             left[rows] *= np.where(several[rows], self._parts(left[rows], sharing[rows], speeds), 1.0)
         in_line = np.where(
-            self._has_station_meter, readings.station_flow, ratio(total(own), total(self._has_meter[None]))
+            self._has_station_meter, readings.station_flow, ratio(total(own), total(~self._shares[None]))
         )
         return floats(np.where(self._in_series, in_line, left))
 

@@ -10,7 +10,7 @@ from station.monitor.centrifugal.point import Point, PointFinder
 from station.monitor.centrifugal.rules import PointRules
 from station.monitor.findings import Finding, Latch
 from station.monitor.inputs import Batch, Wiring
-from station.monitor.instruments import Instruments
+from station.monitor.instruments import Instruments, choose
 from station.monitor.pump_rules import PumpRules
 from station.monitor.records import PUMP, Records
 from station.monitor.samples import Quality
@@ -34,7 +34,7 @@ class CentrifugalPumps:
         self.finder = PointFinder(self.instruments)
         self.uncertainty = Uncertainty(self.instruments, self.finder.heads)
         self.diagnosis = Diagnosis(config, self.finder)
-        self.under_test = np.zeros(len(self.instruments.pumps), dtype=bool)
+        self.under_test, self.may_dead_head = np.zeros((2, len(self.instruments.pumps)), dtype=bool)
         self._runs = RunTracker(self.instruments.each(lambda pump: pump.alarms.start_delay), recorded=recorded)
         self._frozen = FrozenWatch(self.finder, wiring)
         self._point_rules = PointRules(self.finder, config.display)
@@ -61,13 +61,18 @@ class CentrifugalPumps:
             shown, readings = self.instruments.read(batch, self._sites.read(batch))
             point = self.finder.find(readings, activity)
         trends = self.diagnosis.follow(samples, point, stuck.pumps | self.under_test, findings)
-        self._point_rules.judge(samples, point, trends.clogged, self.under_test, findings)
+        self._point_rules.judge(samples, point, trends.clogged, self.under_test, self.may_dead_head, findings)
         self._pump_rules.judge(samples, shown, activity, findings)
         values, inferred = self.finder.fields(point, shown)
         efficiency = self.uncertainty.efficiency(readings, point.flow, point.head, point.efficiency)
+        efficiency = choose(
+            self.finder.flows.efficiency_by_temperature,
+            lambda: point.efficiency * self.uncertainty.thermal_share(readings, point.head, point.thermal),
+            np.where(point.metered, efficiency, np.nan),
+        )
         margin = self.uncertainty.npsh_margin(readings, point.flow, point.rated.npshr)
         values |= trends.values | {
-            "efficiency_uncertainty_pts": np.where(point.metered, efficiency, np.nan),
+            "efficiency_uncertainty_pts": efficiency,
             "npsh_margin_uncertainty_m": np.where(point.metered & np.isfinite(point.npsh_available), margin, np.nan),
         }
         records = Records(

@@ -9,8 +9,9 @@ from station.hydraulics.arrays import Array, Mask, Values, first_known, floats, 
 from station.hydraulics.head import npsh_available
 from station.hydraulics.power import hydraulic_power
 from station.monitor.centrifugal.flows import FlowFinder
+from station.monitor.centrifugal.temperatures import Thermal
 from station.monitor.heads import Heads
-from station.monitor.instruments import Instruments, Readings
+from station.monitor.instruments import Instruments, Readings, choose
 from station.monitor.states import Activity, over
 
 RUNNING_SPEED = 0.10  # of the rated speed
@@ -38,6 +39,7 @@ class Point:
     npsh_available: Array
     rated: RatedPoint
     velocity_guessed: Mask
+    thermal: Thermal
 
     @property
     def efficiency_deviation(self) -> Array:
@@ -93,6 +95,11 @@ class PointFinder:
         forward = np.where(wavering, np.maximum(flows.flow, 0.0), np.nan)
         water_power = hydraulic_power(forward, head, liquid)
         suction_head = self.heads.suction(readings, flows.working)
+        thermal = (
+            Thermal(*(floats(np.where(on, each, np.nan)) for each in flows.thermal))
+            if self.flows.thermal.applies.any()
+            else flows.thermal
+        )
         return Point(
             readings=readings,
             activity=activity,
@@ -102,7 +109,12 @@ class PointFinder:
             metered=flows.metered,
             head=head,
             suction_head=suction_head,
-            efficiency=ratio(water_power, readings.shaft_power),
+            efficiency=choose(
+                self.flows.efficiency_by_temperature,
+                lambda: thermal.efficiency,
+                ratio(water_power, readings.shaft_power),
+            ),
+            thermal=thermal,
             wire_to_water=ratio(water_power, readings.electrical_power),
             npsh_available=npsh_available(suction_head, readings.site.atmosphere, liquid),
             rated=self.curves.at(forward, speed_ratio),
@@ -138,6 +150,8 @@ class PointFinder:
             "npsh_margin_m": point.npsh_available - rated.npshr,
             "flow_at_rated_speed_m3h": point.flow / point.speed_ratio,
             "head_at_rated_speed_m": point.head / point.speed_ratio**2,
+            "thermodynamic_efficiency_pct": point.thermal.efficiency,
+            "thermodynamic_flow_m3h": point.thermal.flow,
         }
         return values, self._inferred(point)
 
@@ -157,7 +171,7 @@ class PointFinder:
             "discharge_pressure_kpa": instruments.by_discharge_header,
             "shaft_power_kw": shaft,
             "electrical_power_kw": electrical,
-            "efficiency_pct": flow | head | shaft,
+            "efficiency_pct": (flow | head | shaft) & ~self.flows.efficiency_by_temperature,
             "wire_to_water_pct": flow | head | electrical,
             "specific_energy_kwh_m3": flow | electrical,
             "bep_ratio": flow | self._bep_estimated,

@@ -37,7 +37,9 @@ class PointRules:
         falls = curves.head_at(0.6 * curves.nominal_flow, 1.0) < 0.96 * curves.shutoff_head
         self._head_tells_dead_head = finder.flows.by_curves & falls
 
-    def judge(self, samples: Samples, point: Point, clogged: Mask, testing: Mask, findings: list[Finding]) -> None:
+    def judge(
+        self, samples: Samples, point: Point, clogged: Mask, testing: Mask, may_dead_head: Mask, findings: list[Finding]
+    ) -> None:
         finder, latches, activity = self._finder, self.latches, point.activity
         wanted = npsh_wanted(point.rated.npshr, self._npsh_factor, self._npsh_margin)
         words = PointWording(finder, point, self._display)
@@ -62,7 +64,7 @@ class PointRules:
 
         tested = (testing, testing)
         dry = alarm("dry_run", self._dry_run(point, flow, head), words.dry_run)
-        dead = alarm("dead_head", self._dead_head(flow, head), words.dead_head, dry, tested)
+        dead = alarm("dead_head", self._dead_head(flow, head), words.dead_head, dry, (may_dead_head, may_dead_head))
         low, high = latches["low_flow"].limit, latches["high_flow"].limit
         bep_ratio = np.where(np.isnan(finder.curves.bep_flow), np.nan, flow)
         alarm("low_flow", low - bep_ratio, partial(words.low_flow, low), dry, dead, (clogged, clogged), tested)

@@ -1,5 +1,6 @@
 """From operating points to drift, and to the one cause of each slow change."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,7 +17,7 @@ from station.monitor.samples import Samples
 from station.monitor.series import shifted
 from station.monitor.trends.blocks import BlockMaker, Blocks
 from station.monitor.trends.clogging import CloggingTracker
-from station.monitor.trends.drift import DriftBlocks, PumpDrift
+from station.monitor.trends.drift import DriftBlocks, PumpDrift, baseline_terms
 from station.monitor.trends.memory import Memory
 from station.monitor.trends.spans import Spans
 from station.monitor.trends.system import SystemBlocks, SystemCurves
@@ -24,6 +25,7 @@ from station.monitor.trends.wording import TrendWording, clogging_wording
 
 _STEADY_FLOWS = (0.3, 1.6)  # of the BEP flow
 _LARGEST_STEADY_STEP = {"speed": 0.04, "flow": 0.12}  # between samples, of the rated speed and the BEP flow
+_SCATTER_OF_A_TEST = 0.005
 _SHOWN = ("efficiency_drift_pts", "efficiency_drift_ci_pts", "head_drift_pct", "wasted_kwh_per_year", "clogged")
 
 
@@ -158,6 +160,16 @@ class Diagnosis:
         memory = self.station_memory if owner[1] is None else self.pump_memory
         memory.forget(memory.owners.index(owner))
         return [key for latch in self.latches.values() for key in latch.release(owner)]
+
+    def adopt(self, owner: Owner, bep_ratio: Array, speed_ratio: Array, values: Mapping[str, Array]) -> None:
+        """Take a test's points as a pump's baseline. `values` are as `PumpDrift` compares them."""
+        for name, baseline in self.drift.baselines.items():
+            baseline.adopt(
+                self.pump_memory.owners.index(owner),
+                baseline_terms(bep_ratio, speed_ratio),
+                values[name],
+                _SCATTER_OF_A_TEST,
+            )
 
     def learnt(self) -> Learnt:
         pumps, stations = self._finder.instruments.pumps, list(self._config.stations)

@@ -1,0 +1,1 @@
+"""A pump test in the field, from its readings to its verdict."""
