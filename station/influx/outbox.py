@@ -50,7 +50,7 @@ def streams(config: Config) -> list[Stream]:
         return line(series_key("pump_day", {"station": station, "pump": pump}), fields, time_ms) if fields else ""
 
     alarm_columns = (
-        "sent.id, time, station, pump, kind, item, priority, alarm, action, sent.state, message, advice, cleared"
+        "sent.id, time, station, pump, kind, item, priority, alarm, action, sent.state, message, advice, standing"
     )
     return [
         Stream("journal", alarm_columns, "CROSS JOIN alarms ON alarms.id = alarm", _alarm_line),
@@ -77,8 +77,7 @@ def _record_stream(measurement: Measurement) -> Stream:
 
 
 def _alarm_line(row: Row) -> str:
-    number, time_ms, station, pump, kind, item, priority, alarm, action, state, message, advice, cleared_ms = row
-    standing = action == "raised" or (action != "cleared" and (cleared_ms is None or time_ms < cleared_ms))
+    number, time_ms, station, pump, kind, item, priority, alarm, action, state, message, advice, standing = row
     fields = number_fields(("id", "standing"), (alarm, standing))
     fields += map(text_field, ("action", "state", "message", "advice"), (action, state, message, advice))
     tags = {"station": station, "pump": pump, "kind": kind, "item": item, "priority": priority}

@@ -5,6 +5,7 @@ import logging
 import sqlite3
 from collections import deque
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from itertools import islice
 
 from station.alarms.book import Alarm, AlarmBook, Change
@@ -21,6 +22,7 @@ _LEAST_WEIGHT = 50  # a batch's own overhead, in records
 _BATCHES_AT_ONCE = 20
 
 Work = Callable[[sqlite3.Connection], object]
+Deed = Callable[[Alarm, int, str | None, str | None], Change]
 
 
 class Desk:
@@ -35,6 +37,7 @@ class Desk:
         self._unsaved_weight = 0
         self.records_lost = 0
         self.listed: list[Alarm] = self._book.listed()
+        self.silenced: list[Alarm] = self._book.silenced()
 
     def standing(self) -> set[AlarmKey]:
         return self._book.standing()
@@ -51,7 +54,7 @@ class Desk:
         async with self._lock:
             if along_with is not None:
                 self._hold(along_with, records)
-            await self._commit(self._book.apply(findings))
+            await self._commit(self._book.expire(now_ms()) + self._book.apply(findings))
 
     async def report(self, kind: str, wording: Wording | None, lasted: float = float("inf")) -> None:
         """Raise or clear one of the service's own alarms."""
@@ -59,12 +62,40 @@ class Desk:
             await self.submit(findings)
 
     async def acknowledge(self, alarm_id: int, user: str | None, comment: str | None) -> Alarm | None:
+        """Like the other actions, it gives None if there is no such alarm, and raises StateError."""
+        # Whoever acknowledges an alarm that has been replaced has not seen the new one.
+        return await self._act(self._book.acknowledge, alarm_id, user, comment, by_key=False)
+
+    async def shelve(self, alarm_id: int, user: str | None, comment: str | None, until_ms: int) -> Alarm | None:
+        return await self._act(partial(self._book.shelve, until_ms=until_ms), alarm_id, user, comment)
+
+    async def unshelve(self, alarm_id: int, user: str | None, comment: str | None) -> Alarm | None:
+        return await self._act(self._book.unshelve, alarm_id, user, comment)
+
+    async def take_out_of_service(self, alarm_id: int, user: str | None, comment: str | None) -> Alarm | None:
+        return await self._act(self._book.take_out_of_service, alarm_id, user, comment)
+
+    async def return_to_service(self, alarm_id: int, user: str | None, comment: str | None) -> Alarm | None:
+        return await self._act(self._book.return_to_service, alarm_id, user, comment)
+
+    async def _act(
+        self, deed: Deed, alarm_id: int, user: str | None, comment: str | None, *, by_key: bool = True
+    ) -> Alarm | None:
+        """`by_key` follows a chattering alarm, whose id may have changed since the operator saw it."""
         async with self._lock:
-            if (alarm := self._book.find(alarm_id)) is None:
-                return await self._writer.read(lambda connection: find_alarm(connection, alarm_id))
-            change = self._book.acknowledge(alarm, now_ms(), user, comment)
+            if (alarm := await self._find(alarm_id)) is None:
+                return None
+            change = deed(self._book.latest(alarm) if by_key else alarm, now_ms(), user, comment)
             await self._commit([change])
             return change.alarm
+
+    async def _find(self, alarm_id: int) -> Alarm | None:
+        unsaved = (change.alarm for change in reversed(self._unsaved_changes) if change.alarm.id == alarm_id)
+        return (
+            self._book.find(alarm_id)
+            or next(unsaved, None)
+            or await self._writer.read(lambda connection: find_alarm(connection, alarm_id))
+        )
 
     def _own(self, kind: str, wording: Wording | None, lasted: float = float("inf")) -> list[Finding]:
         key, rule = AlarmKey(None, None, kind), self._settings.rule(kind)
@@ -102,7 +133,7 @@ class Desk:
             level = logging.WARNING if change.action == "raised" else logging.INFO
             log.log(level, "alarm %d %s: %s", change.alarm.id, change.action, change.alarm.message)
         if changes:
-            self.listed = self._book.listed()
+            self.listed, self.silenced = self._book.listed(), self._book.silenced()
 
     async def _save(self) -> sqlite3.Error | None:
         while self._unsaved_changes or self._unsaved_work:

@@ -16,15 +16,21 @@ MIGRATIONS = (
     CREATE TABLE alarms (
         id INTEGER PRIMARY KEY, station TEXT, pump TEXT, kind TEXT NOT NULL, item TEXT, priority TEXT NOT NULL,
         state TEXT NOT NULL, raised INTEGER NOT NULL, cleared INTEGER, message TEXT NOT NULL, advice TEXT NOT NULL,
-        comment TEXT
+        comment TEXT, shelved_until INTEGER, acknowledged_by TEXT
     );
     CREATE INDEX alarms_by_time ON alarms (raised);
     CREATE INDEX open_alarms ON alarms (id) WHERE state != 'normal';
     CREATE TABLE journal (
         id INTEGER PRIMARY KEY AUTOINCREMENT, time INTEGER NOT NULL, alarm INTEGER NOT NULL REFERENCES alarms,
-        action TEXT NOT NULL, state TEXT NOT NULL, user TEXT, comment TEXT
+        action TEXT NOT NULL, state TEXT NOT NULL, standing INTEGER NOT NULL, shelved_until INTEGER,
+        user TEXT, comment TEXT
     );
     CREATE INDEX journal_by_alarm ON journal (alarm);
+    CREATE INDEX journal_by_time ON journal (time);
+    CREATE TABLE notifications (
+        id INTEGER PRIMARY KEY, route TEXT NOT NULL, time INTEGER NOT NULL, event TEXT NOT NULL,
+        alarm INTEGER REFERENCES alarms, text TEXT NOT NULL
+    );
     CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID;
     CREATE TABLE days (
         id INTEGER PRIMARY KEY AUTOINCREMENT, series INTEGER NOT NULL, time INTEGER NOT NULL,
