@@ -10,9 +10,11 @@ from typing import Any
 from station.config.root import Config
 from station.errors import RunError
 from station.live.cadence import cadences_for
+from station.live.daily_summary import schedule_summaries
 from station.live.desk import Desk
 from station.live.hub import Hub
 from station.live.learning import SAVE_EVERY, save_learning
+from station.live.notifier import notifiers_for
 from station.live.schedule import Schedule
 from station.live.upkeep import keep_store
 from station.live.watchdog import feed_watchdog
@@ -68,16 +70,18 @@ async def running(config: Config, stop: asyncio.Event | None = None) -> AsyncIte
     async with AsyncExitStack() as stack:
         writer = Writer(Database(config.storage.path))
         stack.callback(writer.close)
-        desk, slates = Desk(writer, config.alarms_of(None)), list(slates_for(config).values())
+        desk, slates = Desk(writer, config.alarms_of(None), config.notifications), list(slates_for(config).values())
         hub = Hub(config, writer, desk, slates, cadences_for(config, slates, writer, desk))
         if config.influxdb is not None:
             from station.live.forwarder import Forwarder  # its library is large, and not everyone needs it
 
             hub.forwarder = stack.enter_context(closing(Forwarder(config, config.influxdb, writer)))
+        hub.notifiers = notifiers_for(config, desk)
         await _take_up_alarms(hub)
         readers = await stack.enter_async_context(open_readers(slates))
         supervisor = Supervisor(stop or asyncio.Event())
         url = await stack.enter_async_context(serving(create_app(hub), config.http))
+        stack.callback(hub.close)
         stack.push_async_callback(save_learning, hub)
         stack.push_async_callback(supervisor.close)
         origin = asyncio.get_running_loop().time()
@@ -95,7 +99,10 @@ def _start_background_work(hub: Hub, supervisor: Supervisor) -> None:
     schedule = Schedule()
     schedule.every(hub.config.storage.upkeep_interval, lambda: keep_store(hub.config, hub.writer, hub.desk))
     schedule.every(min(SAVE_EVERY, hub.config.drift.window / 12), lambda: save_learning(hub))
+    schedule_summaries(hub, schedule)
     supervisor.start("the scheduled jobs", schedule.run())
+    for notifier in hub.notifiers:
+        supervisor.start(f"notifying {notifier.name}", notifier.run())
     supervisor.start("the watchdog", feed_watchdog(hub.is_beating))
     if hub.forwarder is not None:
         supervisor.start("forwarding to InfluxDB", hub.forwarder.run(hub.desk))
@@ -107,7 +114,8 @@ async def _take_up_alarms(hub: Hub) -> None:
     for latch in latches:
         latch.restore(standing)
     await hub.desk.keep_only(
-        {key for latch in latches for key in latch.keys if key in standing}, forwarding=hub.forwarder is not None
+        {key for latch in latches for key in latch.keys if key in standing} | {each.key for each in hub.notifiers},
+        forwarding=hub.forwarder is not None,
     )
 
 

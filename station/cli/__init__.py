@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from station.cli import backup, baseline, check, demo, field_test, init, opcua, predict, replay, run, simulate
+from station.cli import backup, baseline, check, demo, field_test, init, notify, opcua, predict, replay, run, simulate
 from station.errors import InputError, RunError
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ for command in (
     field_test.test,
     field_test.tests,
     baseline.baseline,
+    notify.notify,
     backup.backup,
     simulate.simulate,
 ):

@@ -106,6 +106,7 @@ class Alarms(Section):
     influxdb_refused: SlowRule = SlowRule.model_construct(delay=0.0)
     influxdb_lost: SlowRule = SlowRule.model_construct(priority="low", delay=300.0)
     data_dropped: SlowRule = SlowRule.model_construct(delay=0.0)
+    notification_failed: SlowRule = SlowRule.model_construct(priority="low", delay=300.0)
 
     def rule(self, kind: str) -> Rule:
         found: Rule = getattr(self, kind)
@@ -129,3 +130,4 @@ class Alarms(Section):
 
 
 DEFAULT_ALARMS = Alarms.model_construct()
+KINDS = sorted(name for name, setting in DEFAULT_ALARMS if isinstance(setting, Rule))

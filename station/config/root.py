@@ -13,6 +13,7 @@ from pydantic import Field, PlainValidator, field_validator
 from station.config.alarms import DEFAULT_ALARMS, Alarms, Drift
 from station.config.field_test import FieldTest
 from station.config.models import CentrifugalModel
+from station.config.notifications import Route
 from station.config.section import Context, Problem, Section, Written, load
 from station.config.service import Http, InfluxDb, RecordedFiles, Storage, Tariff, parse_tariff
 from station.config.signals import Signal
@@ -78,6 +79,7 @@ class Config(Section):
     models: dict[str, CentrifugalModel] = Field(default_factory=dict)
     sources: dict[Name, Source] = Field(default_factory=dict)
     alarms: Alarms = DEFAULT_ALARMS
+    notifications: dict[Name, Route] = Field(default_factory=dict)
     drift: Drift = Drift.model_construct()
     field_test: FieldTest = FieldTest.model_construct()
     stations: dict[Name, Station]

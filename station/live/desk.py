@@ -4,16 +4,20 @@ import asyncio
 import logging
 import sqlite3
 from collections import deque
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import AsyncIterator, Callable, Collection, Mapping, Sequence
+from contextlib import asynccontextmanager
 from functools import partial
 from itertools import islice
 
 from station.alarms.book import Alarm, AlarmBook, Change
+from station.alarms.notices import Mailbag, Notice
 from station.config.alarms import SERVICE_KINDS, Alarms
+from station.config.notifications import Route
 from station.live.clock import now_ms
 from station.live.writer import Writer
 from station.monitor.findings import AlarmKey, Finding, Wording
 from station.store.alarms import find_alarm, insert_changes, last_alarm_id, open_alarms
+from station.store.notifications import save_notices, waiting_notices
 
 log = logging.getLogger(__name__)
 
@@ -25,12 +29,23 @@ Work = Callable[[sqlite3.Connection], object]
 Deed = Callable[[Alarm, int, str | None, str | None], Change]
 
 
-class Desk:
-    """While the store fails, alarms and the newest records wait in memory, and monitoring goes on."""
+def _store(
+    changes: list[Change], notices: Mapping[int, Notice | None], works: list[Work], connection: sqlite3.Connection
+) -> None:
+    insert_changes(connection, changes)
+    save_notices(connection, notices)
+    for work in works:
+        work(connection)
 
-    def __init__(self, writer: Writer, settings: Alarms) -> None:
+
+class Desk:
+    """While the store fails, alarms, notices and the newest records wait in memory, and monitoring goes on."""
+
+    def __init__(self, writer: Writer, settings: Alarms, routes: Mapping[str, Route]) -> None:
         self._writer, self._settings = writer, settings
         self._book = writer.write_now(lambda connection: AlarmBook(open_alarms(connection), last_alarm_id(connection)))
+        self.mailbag = Mailbag(routes, writer.write_now(waiting_notices))
+        self._new_mail = asyncio.Event()
         self._lock = asyncio.Lock()
         self._unsaved_changes: list[Change] = []
         self._unsaved_work: deque[tuple[Work, int]] = deque()
@@ -56,10 +71,22 @@ class Desk:
                 self._hold(along_with, records)
             await self._commit(self._book.expire(now_ms()) + self._book.apply(findings))
 
-    async def report(self, kind: str, wording: Wording | None, lasted: float = float("inf")) -> None:
+    async def report(
+        self, kind: str, wording: Wording | None, lasted: float = float("inf"), item: str | None = None
+    ) -> None:
         """Raise or clear one of the service's own alarms."""
-        if findings := self._own(kind, wording, lasted):
+        if findings := self._own(kind, wording, lasted, item):
             await self.submit(findings)
+
+    @asynccontextmanager
+    async def mail(self) -> AsyncIterator[Mailbag]:
+        """The way to change the mailbag, so that the store follows it."""
+        async with self._lock:
+            yield self.mailbag
+            await self._commit([])
+
+    async def next_mail(self) -> None:
+        await self._new_mail.wait()
 
     async def acknowledge(self, alarm_id: int, user: str | None, comment: str | None) -> Alarm | None:
         """Like the other actions, it gives None if there is no such alarm, and raises StateError."""
@@ -97,8 +124,10 @@ class Desk:
             or await self._writer.read(lambda connection: find_alarm(connection, alarm_id))
         )
 
-    def _own(self, kind: str, wording: Wording | None, lasted: float = float("inf")) -> list[Finding]:
-        key, rule = AlarmKey(None, None, kind), self._settings.rule(kind)
+    def _own(
+        self, kind: str, wording: Wording | None, lasted: float = float("inf"), item: str | None = None
+    ) -> list[Finding]:
+        key, rule = AlarmKey(None, None, kind, item), self._settings.rule(kind)
         if wording is not None and (not rule.enabled or lasted < rule.delay):
             return []
         return (
@@ -118,6 +147,8 @@ class Desk:
 
     async def _commit(self, changes: list[Change]) -> None:
         self._unsaved_changes += changes
+        self.mailbag.follow(changes)
+        has_mail = bool(self.mailbag.unsaved)
         had_records = bool(self._unsaved_work)
         error = await self._save()
         if error is not None or had_records:
@@ -127,6 +158,7 @@ class Desk:
             )  # fmt: skip
             if own := self._book.apply(self._own("store_failed", wording)):
                 self._unsaved_changes += own
+                self.mailbag.follow(own)
                 changes += own
                 await self._save()
         for change in changes:
@@ -134,26 +166,20 @@ class Desk:
             log.log(level, "alarm %d %s: %s", change.alarm.id, change.action, change.alarm.message)
         if changes:
             self.listed, self.silenced = self._book.listed(), self._book.silenced()
+        if changes or has_mail:
+            self._new_mail.set()
+            self._new_mail = asyncio.Event()
 
     async def _save(self) -> sqlite3.Error | None:
-        while self._unsaved_changes or self._unsaved_work:
-            changes, works = (
-                list(self._unsaved_changes),
-                [work for work, _ in islice(self._unsaved_work, _BATCHES_AT_ONCE)],
-            )
-
-            def store(
-                connection: sqlite3.Connection, changes: list[Change] = changes, works: list[Work] = works
-            ) -> None:
-                insert_changes(connection, changes)
-                for work in works:
-                    work(connection)
-
+        while self._unsaved_changes or self._unsaved_work or self.mailbag.unsaved:
+            changes, notices = list(self._unsaved_changes), dict(self.mailbag.unsaved)
+            works = [work for work, _ in islice(self._unsaved_work, _BATCHES_AT_ONCE)]
             try:
-                await self._writer.write(store)
+                await self._writer.write(partial(_store, changes, notices, works))
             except sqlite3.Error as error:
                 return error
             self._unsaved_changes.clear()
+            self.mailbag.unsaved.clear()
             for _ in works:
                 self._release()
         return None

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from station.config.root import Config
 from station.live.cadence import Cadence
 from station.live.desk import Desk
+from station.live.notifier import Notifier
 from station.live.writer import Writer
 from station.monitor.inputs import Owner
 from station.monitor.learnt import Learnt
@@ -28,6 +29,8 @@ class Hub:
     slates: Sequence[Slate]
     cadences: Sequence[Cadence]
     forwarder: "Forwarder | None" = None
+    notifiers: Sequence[Notifier] = ()
+    closing: bool = False
     _places: dict[str, dict[Owner, tuple[Cadence, int, int]]] = field(init=False, default_factory=dict)
     _news: asyncio.Event = field(init=False, default_factory=asyncio.Event)
 
@@ -64,6 +67,11 @@ class Hub:
             whole.pumps.update(part.pumps)
             whole.systems.update(part.systems)
         return whole
+
+    def close(self) -> None:
+        """Ends the consoles' streams, which the server would otherwise wait for."""
+        self.closing = True
+        self.announce()
 
     def announce(self) -> None:
         self._news.set()

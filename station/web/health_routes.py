@@ -15,6 +15,7 @@ from station.alarms.book import PRIORITY_RANK
 from station.live.hub import Hub
 from station.store import counters
 from station.web.common import HubOf
+from station.web.notification_metrics import notification_metrics
 
 router = APIRouter(tags=["service"])
 
@@ -39,7 +40,7 @@ class _ServiceCollector(Collector):
         standing = Counter(alarm.priority for alarm in hub.desk.listed if alarm.stands)
         for priority in PRIORITY_RANK:
             alarms.add_metric([priority], standing[priority])
-        yield from (up, polls, alarms, *self._stored)
+        yield from (up, polls, alarms, *self._stored, *notification_metrics(hub))
         yield CounterMetricFamily("station_beats", "Rounds of the monitor", sum(each.beats for each in hub.cadences))
         busy = sum(cadence.busy_seconds for cadence in hub.cadences)
         yield CounterMetricFamily("station_beat_seconds", "Time spent assessing and storing", busy)
