@@ -25,7 +25,7 @@ class Shown:
             return UNKNOWN
         shown = value / self.size
         decimals = 0 if abs(shown) >= 1000 else self.decimals
-        return f"{round(shown, decimals) + 0.0:,.{decimals}f}".replace(",", " " if abs(shown) >= 10_000 else "")
+        return f"{round(shown, decimals) + 0.0:,.{decimals}f}".replace(",", "," if abs(shown) >= 10_000 else "")
 
     def __call__(self, value: float) -> str:
         return f"{self.number(value)} {self.symbol}" if math.isfinite(value) else UNKNOWN

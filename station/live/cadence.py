@@ -34,6 +34,7 @@ class Cadence:
         self.monitor = Monitor(config, self._sampler.channels)
         self._watch, self._desk, self._writer = watch, desk, writer
         writer.write_now(lambda connection: take_up(connection, self.monitor, now_ms()))
+        self.monitor.diagnosis.blocks.end_soon()  # so that what was learnt before is judged at once
         self.latest: Assessment = self.monitor.blank(now_ms())
         self._series = writer.write_now(
             lambda connection: [series_ids(connection, each.measurement, each.owners) for each in self.latest.records]

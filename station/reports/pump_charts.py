@@ -16,17 +16,17 @@ from station.reports.charts import FAINT, GREY, Figure, Trace, axis, dots, figur
 class PumpCharts:
     def __init__(self, pump: InstalledPump, display: Display, speed_ratio: float = 1.0) -> None:
         self._pump, self._show = pump, display
-        self._speed_ratio = speed_ratio if speed_ratio > 0.1 else 1.0
+        self.speed_ratio = speed_ratio if speed_ratio > 0.1 else 1.0
         self._curves = CurveSet([pump.curve], pump.model.speed_correction)
         first, last = pump.curve.head_span
         end = self._curves.highest_flow[0] if first == last else min(1.05 * last, self._curves.highest_flow[0])
-        self._flow = np.unique(np.r_[np.linspace(0, end, 60), first, last]) * self._speed_ratio
-        self._rated = self._curves.at(self._flow[:, None], self._speed_ratio)
-        self._bep_flow = pump.curve.bep_flow * self._speed_ratio
+        self._flow = np.unique(np.r_[np.linspace(0, end, 60), first, last]) * self.speed_ratio
+        self._rated = self._curves.at(self._flow[:, None], self.speed_ratio)
+        self._bep_flow = pump.curve.bep_flow * self.speed_ratio
 
     def head(self, *more: Trace) -> Figure:
         show = self._show
-        at_bep = numbers(self._curves.head_at(self._bep_flow, self._speed_ratio), show.head)
+        at_bep = numbers(self._curves.head_at(self._bep_flow, self.speed_ratio), show.head)
         bep = dots("BEP", numbers(self._bep_flow, show.flow), at_bep, GREY, 9, "diamond-open")
         curve = self._curve(numbers(self._rated.head[:, 0], show.head), self._rated.head_extrapolated)
         return self._figure([*curve, bep, *more], axis("Head", show.head))
@@ -35,11 +35,6 @@ class PumpCharts:
         values = numbers(self._rated.efficiency[:, 0], self._show.fine_percent)
         curve = self._curve(values, self._rated.power_extrapolated)
         return self._figure([*curve, *more], axis("Efficiency", self._show.fine_percent))
-
-    def power(self, weight: float, *more: Trace) -> Figure:
-        values = numbers(self._rated.power_per_weight[:, 0] * weight, self._show.power)
-        curve = self._curve(values, self._rated.power_extrapolated)
-        return self._figure([*curve, *more], axis("Shaft power", self._show.power))
 
     def npsh(self, *more: Trace) -> Figure:
         curve = self._curve(
@@ -50,10 +45,9 @@ class PumpCharts:
     def _curve(self, values: list[float | None], extrapolated: Mask, name: str = "Rated") -> list[Trace]:
         flows = numbers(self._flow, self._show.flow)
         inside = [None if outside else value for value, outside in zip(values, extrapolated[:, 0], strict=True)]
-        speed = self._show.speed(self._speed_ratio * self._pump.model.rated_speed)
         return [
             line("Extrapolated", flows, values, FAINT, "dot", 1.5) | {"showlegend": False},
-            line(f"{name} at {speed}", flows, inside, GREY),
+            line(name, flows, inside, GREY),
         ]
 
     def _figure(self, traces: list[Trace], y_axis: dict[str, Any]) -> Figure:
@@ -63,7 +57,8 @@ class PumpCharts:
                 self._band("Allowed", (alarms.low_flow.limit, alarms.high_flow.limit), "#e9ecee"),
                 self._band("Preferred", PREFERRED_REGION, "#d5dade"),
             ]
-        return figure(traces, axis("Flow", self._show.flow), y_axis, shapes=bands)
+        speed = self._show.speed(self.speed_ratio * self._pump.model.rated_speed)
+        return figure(traces, axis(f"Flow at {speed}", self._show.flow), y_axis, shapes=bands)
 
     def _band(self, name: str, shares: tuple[float, float], colour: str) -> dict[str, Any]:
         flows: Array = np.array(shares) * self._bep_flow

@@ -93,3 +93,8 @@ def keep_beside_service(folder: Path, test: StoredTest) -> int:
                 return save_test(connection, test)
         except sqlite3.Error as error:
             raise RunError(f"{database.path}: cannot store the test: {error}") from None
+
+
+def recent_tests(connection: sqlite3.Connection, limit: int) -> list[StoredTest]:
+    query = f"SELECT {_COLUMNS} FROM tests WHERE state != 'cancelled' ORDER BY time DESC, id DESC LIMIT ?"
+    return [_test_from(row) for row in connection.execute(query, (limit,))]

@@ -45,7 +45,7 @@ class Options:
         )
 
 
-def _latest(hub: Hub, station: str) -> Latest:
+def latest_of(hub: Hub, station: str) -> Latest:
     pumps = {name: hub.latest(PUMP, (station, name)) for name in hub.config.stations[station].pumps}
     return Latest(hub.latest(STATION, (station, None)), pumps)
 
@@ -54,12 +54,12 @@ async def advice_for(hub: Hub, station: str, flow: str | None = None) -> Result:
     """The service's state is read on the event loop, and the work is done off it."""
     faulty = {key.pump for key in hub.desk.standing() if key.station == station and key.kind == "pump_fault"}
     return await asyncio.to_thread(
-        advise, hub.config, station, _latest(hub, station), hub.learnt(), flow, set(filter(None, faulty))
+        advise, hub.config, station, latest_of(hub, station), hub.learnt(), flow, set(filter(None, faulty))
     )
 
 
 async def curves_for(hub: Hub, station: str) -> StationCurves | None:
-    return await asyncio.to_thread(station_curves, hub.config, station, _latest(hub, station), hub.learnt())
+    return await asyncio.to_thread(station_curves, hub.config, station, latest_of(hub, station), hub.learnt())
 
 
 @router.get("/stations/{station}/prediction")
@@ -68,7 +68,9 @@ async def get_prediction(hub: HubOf, station: str, options: Annotated[Options, D
     existing(hub, STATION, station)
     try:
         question = options.question(station)
-        return JSONResponse(await asyncio.to_thread(answer, hub.config, question, hub.learnt(), _latest(hub, station)))
+        return JSONResponse(
+            await asyncio.to_thread(answer, hub.config, question, hub.learnt(), latest_of(hub, station))
+        )
     except InputError as error:
         raise HTTPException(422, str(error)) from None
 

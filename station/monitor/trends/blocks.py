@@ -33,6 +33,10 @@ class BlockMaker:
         self._totals: dict[str, Array] = {}
         self._totals_at_end: dict[str, Array] = {}
 
+    def end_soon(self) -> None:
+        """End the first block with the first sample."""
+        self._clock_ms = self._ended_ms = self._length_ms - 1
+
     def add(self, samples: Samples, parts: Mapping[str, Array]) -> Blocks | None:
         clock = self._clock_ms + np.cumsum(samples.duration_ms)
         rows = np.flatnonzero(np.diff(clock // self._length_ms, prepend=self._clock_ms // self._length_ms))

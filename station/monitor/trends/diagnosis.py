@@ -58,7 +58,7 @@ class Diagnosis:
         self.latches = {kind: pump_latch(pumps, kind) for kind in ("clogging", "efficiency_drift", "flow_meter_drift")}
         self.latches |= {kind: station_latch(kind) for kind in ("system_resistance", "burst")}
         self.latches["station_meter"] = station_latch("flow_meter_drift")
-        self._blocks = BlockMaker(spans.block_ms)
+        self.blocks = BlockMaker(spans.block_ms)
         self._clogging = CloggingTracker(
             self.pump_memory, self.latches["clogging"].limit, self.latches["clogging"].deadband
         )
@@ -72,7 +72,7 @@ class Diagnosis:
         """`unfit` marks samples that must teach nothing: a pump under test, or an instrument that may be frozen."""
         duration_ms, steady = floats(samples.duration_ms[:, None]), self._steady(point) & ~unfit
         system_parts, share = self._system.parts(point, steady, duration_ms)
-        blocks = self._blocks.add(samples, system_parts | self.drift.parts(point, steady, share, duration_ms))
+        blocks = self.blocks.add(samples, system_parts | self.drift.parts(point, steady, share, duration_ms))
         shown = {name: latest[None].copy() for name, latest in self._latest.items()}
         if blocks is not None:
             for name, by_block in zip(_SHOWN, self._judge(blocks, findings), strict=True):

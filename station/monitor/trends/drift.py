@@ -144,7 +144,7 @@ class PumpDrift:
         interval = _SIGMAS * np.sqrt(
             recent["variance"] + scatter**2 / self._readings_in_window + (_METER_DOUBT * by_meter) ** 2
         )
-        wasted_share = ratio(np.maximum(-drift, 0.0), recent["efficiency"] - recent["residual"])
+        wasted_share = ratio(np.where(-drift <= interval, 0.0, -drift), recent["efficiency"] - recent["residual"])
         return DriftBlocks(
             drift=floats(drift),
             interval=floats(np.where(full, interval, np.nan)),

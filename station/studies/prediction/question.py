@@ -103,6 +103,8 @@ def diameter_ratios(written: Sequence[str], pumps: Sequence[InstalledPump]) -> A
     """Over the diameter that the curve is for. With none written, those of the installed impellers."""
 
     def one(text: str, pump: InstalledPump) -> float:
+        if not text:
+            return pump.pump.impeller / (pump.model.impeller or 1) if pump.pump.impeller else 1.0
         value, unit = _quantity("impeller", text, Dimension.LENGTH, Dimension.RATIO)
         if (rated := pump.model.impeller if unit.dimension == Dimension.LENGTH else 1.0) is None:
             raise InputError(
@@ -110,9 +112,7 @@ def diameter_ratios(written: Sequence[str], pumps: Sequence[InstalledPump]) -> A
             )
         return _within("impeller", text, value / rated, _IMPELLER_RANGE, f"the rated impeller of {pump.label}")
 
-    if not written:
-        return floats([each.pump.impeller / (each.model.impeller or 1) if each.pump.impeller else 1 for each in pumps])
-    return floats([one(*pair) for pair in _for_each("impeller", written, pumps)])
+    return floats([one(*pair) for pair in _for_each("impeller", written or [""], pumps)])
 
 
 def _for_each(name: str, written: Sequence[str], pumps: Sequence[InstalledPump]) -> list[tuple[str, InstalledPump]]:
