@@ -80,7 +80,7 @@ async def running(config: Config, stop: asyncio.Event | None = None) -> AsyncIte
         await _take_up_alarms(hub)
         readers = await stack.enter_async_context(open_readers(slates))
         supervisor = Supervisor(stop or asyncio.Event())
-        url = await stack.enter_async_context(serving(create_app(hub), config.http))
+        url = await stack.enter_async_context(serving(create_app(hub), config))
         stack.callback(hub.close)
         stack.push_async_callback(save_learning, hub)
         stack.push_async_callback(supervisor.close)

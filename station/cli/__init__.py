@@ -4,7 +4,21 @@ import sys
 
 import typer
 
-from station.cli import backup, baseline, check, demo, field_test, init, notify, opcua, predict, replay, run, simulate
+from station.cli import (
+    access,
+    backup,
+    baseline,
+    check,
+    demo,
+    field_test,
+    init,
+    notify,
+    opcua,
+    predict,
+    replay,
+    run,
+    simulate,
+)
 from station.errors import InputError, RunError
 
 app = typer.Typer(
@@ -25,6 +39,8 @@ for command in (
     field_test.tests,
     baseline.baseline,
     notify.notify,
+    access.password,
+    access.token,
     backup.backup,
     simulate.simulate,
 ):

@@ -20,7 +20,9 @@ def check(
     from station.studies.review import review
 
     loaded = load_config(config)
-    notes = review(loaded)
+    if loaded.http.tls:
+        loaded.http.tls.server_context()  # loading excuses a key that this account may not read
+    notes = review(loaded) + _access_notes(loaded)
     found = _read_once(loaded) if live else None
     if as_json:
         counts = {"station_count": len(loaded.stations), "pump_count": len(loaded.pumps)}
@@ -33,6 +35,14 @@ def check(
             _print_readings(loaded, found)
     if found and found.problems:
         raise typer.Exit(1)
+
+
+def _access_notes(config: "Config") -> list[str]:
+    from station.config.service import is_loopback
+
+    if config.http.tls or is_loopback(config.http.listen.host):
+        return []
+    return ["http: without tls, passwords and tokens cross the network as plain text"]
 
 
 def _read_once(config: "Config") -> "LiveCheck":

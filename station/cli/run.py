@@ -29,5 +29,7 @@ def run(
             loaded = loaded.changed(http=loaded.http.model_copy(update={"listen": parse_listen(listen)}))
         except ValueError as error:
             raise InputError(f"--listen: {error}") from None
+        if exposure := loaded.http.listen.exposure(loaded.users):
+            raise InputError(f"--listen: {exposure}")
     start_logging()
     asyncio.run(serve(loaded, lambda service: print(f"station is running at {service.url}")))

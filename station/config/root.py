@@ -10,6 +10,7 @@ from zoneinfo import available_timezones
 
 from pydantic import Field, PlainValidator, field_validator
 
+from station.config.access import User, shared_tokens
 from station.config.alarms import DEFAULT_ALARMS, Alarms, Drift
 from station.config.field_test import FieldTest
 from station.config.models import CentrifugalModel
@@ -73,6 +74,7 @@ class Config(Section):
     units: UnitSystem = "metric"
     storage: Storage = Field(default=None, validate_default=True)
     http: Http = Http.model_construct()
+    users: dict[Name, User] = Field(default_factory=dict)
     influxdb: InfluxDb | None = None
     tariff: Annotated[Tariff | None, PlainValidator(parse_tariff)] = None
     recorded: RecordedFiles = RecordedFiles.model_construct()
@@ -103,6 +105,7 @@ class Config(Section):
         if written.get("stations") == {}:
             yield ("stations",), "name at least one station"
         yield from sharing_problems(context.section("sources"))
+        yield from shared_tokens(context.section("users"))
 
     @property
     def display(self) -> Display:

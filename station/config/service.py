@@ -3,22 +3,44 @@
 import math
 import re
 from collections.abc import Iterator
+from ipaddress import ip_address
 from typing import Annotated, Literal, NamedTuple
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, PlainValidator, SecretStr
 
+from station.config.access import Tls
 from station.config.section import Context, Problem, Section, Written
-from station.config.values import Delay, Interval, RelativePath, positive
+from station.config.values import Delay, Interval, RelativePath, Span, positive
 from station.display import JOULES_PER_KWH, Shown
 from station.tables.units import Dimension
 
 _DAY = 86_400.0
 
 
+def is_loopback(host: str) -> bool:
+    """No other name is trusted to be, since what it resolves to may change."""
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
 class Listen(NamedTuple):
     host: str
     port: int
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+    def exposure(self, users: object) -> str | None:
+        """Why the service must not listen here, if so."""
+        if users or is_loopback(self.host):
+            return None
+        return (
+            f"with no users there is no login, so {self} is refused; "
+            'listen on loopback (127.0.0.1), or add "users" with "station password"'
+        )
 
 
 def parse_listen(written: object) -> Listen:
@@ -94,8 +116,30 @@ class InfluxDb(Section):
             yield ("password",), 'it needs a "username"'
 
 
+def _host_name(name: str) -> str:
+    if not re.fullmatch(r"[\w-]+(\.[\w-]+)*\.?", name, re.ASCII):
+        raise ValueError(f'"{name}" is not a host name, such as "pumps.example.org", with no scheme, port or "*"')
+    return name.lower().removesuffix(".")
+
+
 class Http(Section):
     listen: Annotated[Listen, PlainValidator(parse_listen)] = Listen("127.0.0.1", 8080)
+    hosts: tuple[Annotated[str, AfterValidator(_host_name)], ...] = ()
+    tls: Tls | None = None
+    session_lifetime: Span = _DAY / 2
+
+    @classmethod
+    def cross_check(cls, written: Written, context: Context) -> Iterator[Problem]:
+        try:
+            listen = parse_listen(written.get("listen"))
+        except ValueError:
+            return
+        if exposure := listen.exposure(context.section("users")):
+            yield ("listen",), exposure
+
+    @property
+    def scheme(self) -> str:
+        return "https" if self.tls else "http"
 
 
 class RecordedFiles(Section):

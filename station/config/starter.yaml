@@ -3,7 +3,7 @@
 version: 1
 timezone: UTC                      # of recorded times that name no zone, such as Europe/Athens
 storage: {path: data}
-http: {listen: "127.0.0.1:8080"}
+http: {listen: "127.0.0.1:8080"}   # any other address needs users: "station password" makes one
 # tariff: 0.18 EUR/kWh
 
 models:                            # pumps as their maker rated them

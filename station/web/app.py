@@ -19,6 +19,10 @@ from station.web import (
     prediction_routes,
     record_routes,
 )
+from station.web.access import login
+from station.web.access.doorkeeper import Doorkeeper
+from station.web.access.gate import Gate
+from station.web.access.schema import declare_access
 
 
 async def _refuse(request: Request, error: Exception) -> Response:
@@ -44,6 +48,10 @@ def create_app(hub: Hub) -> FastAPI:
         prediction_routes,
         health_routes,
         console,
+        login,
     ):
         app.include_router(routes.router)
+    app.state.doorkeeper = Doorkeeper(hub.config.users, hub.config.http.session_lifetime)
+    app.add_middleware(Gate, http=hub.config.http, doorkeeper=app.state.doorkeeper)
+    declare_access(app)
     return app

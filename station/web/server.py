@@ -1,16 +1,17 @@
 """The HTTP server, as a part that the service starts and stops."""
 
 import asyncio
-import socket
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, contextmanager
 
 import uvicorn
 from starlette.types import ASGIApp
 
-from station.config.service import Http
-from station.errors import RunError
+from station.config.root import Config
+from station.errors import InputError, RunError
 from station.sources.polling import reason_of
+from station.web.access.connections import ImpatientProtocol, Listener
+from station.web.access.limits import HEADER_BYTES
 
 
 class _Server(uvicorn.Server):
@@ -21,15 +22,21 @@ class _Server(uvicorn.Server):
 
 
 @asynccontextmanager
-async def serving(app: ASGIApp, http: Http) -> AsyncIterator[str]:
+async def serving(app: ASGIApp, config: Config) -> AsyncIterator[str]:
     """Yields the console's address."""
-    host, port = http.listen
+    http = config.http
+    if exposure := http.listen.exposure(config.users):
+        raise InputError(f"http.listen: {exposure}")
+    tls = http.tls.server_context() if http.tls else None
     try:
-        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        listener = Listener.on(http.listen)
     except OSError as error:
-        raise RunError(f"cannot listen on {host}:{port}: {reason_of(error)}; choose another http.listen") from None
+        raise RunError(f"cannot listen on {http.listen}: {reason_of(error)}; choose another http.listen") from None
     settings = uvicorn.Config(
         app,
+        http=ImpatientProtocol,
+        ws="none",
+        h11_max_incomplete_event_size=HEADER_BYTES,
         log_config=None,
         log_level="error",
         access_log=False,
@@ -38,11 +45,13 @@ async def serving(app: ASGIApp, http: Http) -> AsyncIterator[str]:
         proxy_headers=False,
         timeout_graceful_shutdown=2,
     )
+    settings.load()
+    settings.ssl = tls
     server = _Server(settings)
     with listener:
         task = asyncio.create_task(server.serve([listener]))
         try:
-            yield f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+            yield f"{http.scheme}://{http.listen._replace(port=listener.getsockname()[1])}"
         finally:
             server.should_exit = True
             await task
