@@ -14,7 +14,8 @@ ENV PATH=/opt/station/bin:$PATH PYTHONUNBUFFERED=1
 USER 10001:10001
 WORKDIR /var/lib/station
 VOLUME /var/lib/station
-HEALTHCHECK --interval=30s --timeout=10s --start-period=60s \
-    CMD ["python", "-c", "import http.client as h; c = h.HTTPConnection('127.0.0.1', 8080, timeout=5); c.request('GET', '/healthz'); raise SystemExit(c.getresponse().status != 200)"]
+COPY deploy/healthcheck.py /opt/station/
+HEALTHCHECK --interval=30s --timeout=15s --start-period=60s CMD ["python", "/opt/station/healthcheck.py", "8080"]
+# To publish a port, the configuration must listen on 0.0.0.0, which needs users: see docs/deployment.md.
 ENTRYPOINT ["station"]
 CMD ["run", "/etc/station/station.yaml", "--storage", "/var/lib/station"]

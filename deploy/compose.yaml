@@ -12,7 +12,7 @@ x-station: &station
   build:
     context: ..
     dockerfile: deploy/Dockerfile
-  # The service and the simulators listen on loopback, which a published port cannot reach.
+  # The simulators, and the service until it has users, listen on loopback, which a published port cannot reach.
   network_mode: host
   init: true
   read_only: true

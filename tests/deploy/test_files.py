@@ -4,12 +4,19 @@ import asyncio
 import json
 import re
 import subprocess
+import sys
 from pathlib import Path
 
+import pytest
 import yaml
 
+from simulators.modbus import ModbusPlc
+from simulators.rig import Rig
+from simulators.scenarios import single_pump_plant
 from station.config.root import load_config
-from tests.support import STATION, eventually, run_station
+from station.service import running
+from tests.support import STATION, config_of, eventually, quick_configuration, run_station
+from tests.web.certificates import certificate_in
 
 ROOT = Path(__file__).parents[2]
 DEPLOY = ROOT / "deploy"
@@ -45,6 +52,25 @@ def test_the_image_runs_as_a_plain_user_and_has_its_files():
     admitted = (ROOT / ".dockerignore").read_text().splitlines()
     for sources in re.findall(r"^COPY (?!--)(.+) \S+$", DOCKERFILE, re.M):
         assert all((ROOT / name).exists() and f"!{name}" in admitted for name in sources.split())
+
+
+@pytest.mark.parametrize("tls", [False, True])
+async def test_the_health_check_needs_no_login_and_fails_once_the_service_is_gone(tmp_path, tls):
+    async def health():
+        return await (await asyncio.create_subprocess_exec(sys.executable, DEPLOY / "healthcheck.py", port)).wait()
+
+    plant = single_pump_plant()
+    plcs = [ModbusPlc(plant, "north")]
+    http = {"listen": "127.0.0.1:0", "tls": certificate_in(tmp_path, "own") if tls else None}
+    users = {"scraper": {"role": "viewer", "token_hash": "sha256." + "0" * 64}}
+    async with (
+        Rig(plant, plcs),
+        running(config_of(tmp_path, quick_configuration(plant, plcs, http=http, users=users))) as service,
+    ):
+        port = service.url.rpartition(":")[2]
+        await eventually(service.hub.is_beating)
+        assert await health() == 0
+    assert await health() == 1
 
 
 def test_the_unit_is_watched_and_confined_but_has_serial_ports():
