@@ -19,7 +19,7 @@ from simulators.schedule import clog_growth, cycling_stops, draw_operation, spee
 WANDER_HOURS = 6.0
 _WANDER = 1 / 3  # of the noise
 _RECENT_HOURS = 72
-_USUAL_END_MS = 1_780_000_020_000
+USUAL_END_MS = 1_780_000_020_000
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def simulate_history(
     seed: int = 0,
     days: float = 45,
     step_s: float = 60,
-    end_ms: int = _USUAL_END_MS,
+    end_ms: int = USUAL_END_MS,
     noise: float = 1.0,
     wander_hours: float = WANDER_HOURS,
     shortfall_pts: float = 2.0,
@@ -71,7 +71,9 @@ def simulate_history(
     duty = Duty(design, operation, condition)
 
     truth = _true_columns(design, operation, duty)
-    columns = {name: _read(name, values, noise, wander_hours * 3600 / step_s, random) for name, values in truth.items()}
+    columns = {
+        name: with_errors(name, values, noise, wander_hours * 3600 / step_s, random) for name, values in truth.items()
+    }
     for pump, gain in zip(design.pumps, condition.meter_gain, strict=True):
         columns[f"{design.name}.{pump.name}.flow"] *= gain
     drift = {f"{design.name}.{pump.name}": 0.0 for pump in design.pumps}
@@ -111,7 +113,7 @@ def _true_columns(design: StationDesign, operation: Operation, duty: Duty) -> di
     return columns
 
 
-def _read(name: str, values: Array, noise: float, wander_rows: float, random: Generator) -> Array:
+def with_errors(name: str, values: Array, noise: float, wander_rows: float, random: Generator) -> Array:
     signal = name.rpartition(".")[2]
     if signal == "running":
         return values

@@ -1,25 +1,20 @@
 """What the transmitters make of the truth."""
 
-import math
 import random
-from typing import NamedTuple
-
-from simulators.faults import Fault
-from simulators.pump import Pump
+from collections.abc import Iterable
+from typing import NamedTuple, Protocol
 
 
 class Tag(NamedTuple):
-    """One signal of a station. `pump` is None for the station's own."""
+    """One signal of a station. `owner` is a pump or a valve, or None for the station's own."""
 
-    pump: str | None
+    owner: str | None
     signal: str
 
 
 # In the units below. `running` is 0 or 1, and a broken transmitter gives NaN.
 Readings = dict[Tag, float]
 
-PUMP_SIGNALS = ("suction_pressure", "discharge_pressure", "flow", "speed", "electrical_power", "running")
-STATION_SIGNALS = ("suction_level", "delivery_level", "water_temperature")
 UNITS = {
     "suction_pressure": "bar",
     "discharge_pressure": "bar",
@@ -29,16 +24,43 @@ UNITS = {
     "suction_level": "m",
     "delivery_level": "m",
     "water_temperature": "degC",
+    "upstream_pressure": "bar",
+    "downstream_pressure": "bar",
+    "position": "%",
 }
-# Standard deviations: a share of the reading for a pump's signals, and in the signal's unit for a station's.
+# Standard deviations: a share of the reading for these, and in the signal's unit for the rest.
 RELATIVE_NOISE = {
     "suction_pressure": 0.003,
     "discharge_pressure": 0.003,
     "flow": 0.01,
     "speed": 0.0005,
     "electrical_power": 0.007,
+    "upstream_pressure": 0.003,
+    "downstream_pressure": 0.003,
 }
-ABSOLUTE_NOISE = {"suction_level": 0.005, "delivery_level": 0.005, "water_temperature": 0.03}
+ABSOLUTE_NOISE = {"suction_level": 0.005, "delivery_level": 0.005, "water_temperature": 0.03, "position": 0.2}
+
+
+def owners(tags: Iterable[Tag]) -> list[str]:
+    """The pumps and valves that have these signals, in order."""
+    return list(dict.fromkeys(tag.owner for tag in tags if tag.owner is not None))
+
+
+class Gauged(Protocol):
+    """The truth of a pump that has a gauge on each side."""
+
+    @property
+    def suction_pressure_kpa(self) -> float: ...
+    @property
+    def discharge_pressure_kpa(self) -> float: ...
+    @property
+    def flow_m3h(self) -> float: ...
+    @property
+    def speed_rpm(self) -> float: ...
+    @property
+    def electrical_power_kw(self) -> float: ...
+    @property
+    def running(self) -> bool: ...
 
 
 class Instruments:
@@ -48,24 +70,31 @@ class Instruments:
         self._noise = noise
         self._random = random.Random(seed)
 
-    def read_pump(self, pump: Pump) -> Readings:
-        truth = pump.truth
-        values = {
-            "suction_pressure": truth.suction_pressure_kpa / 100,
-            "discharge_pressure": truth.discharge_pressure_kpa / 100,
-            "flow": truth.flow_m3h,
-            "speed": truth.speed_rpm,
-            "electrical_power": truth.electrical_power_kw,
-        }
-        values = {signal: value * (1 + self._error(RELATIVE_NOISE[signal])) for signal, value in values.items()}
-        values["running"] = float(truth.running)
-        if Fault.BROKEN_TRANSMITTER in pump.faults:
-            values["discharge_pressure"] = math.nan
-        return {Tag(pump.name, signal): value for signal, value in values.items()}
+    def read(self, owner: str | None, **true_values: float) -> Readings:
+        return {Tag(owner, signal): self._reading(signal, value) for signal, value in true_values.items()}
 
-    def read_station(self, suction_level: float, delivery_level: float, water_temperature_c: float) -> Readings:
-        values = zip(STATION_SIGNALS, (suction_level, delivery_level, water_temperature_c), strict=True)
-        return {Tag(None, signal): value + self._error(ABSOLUTE_NOISE[signal]) for signal, value in values}
+    def read_pump(self, name: str, truth: Gauged) -> Readings:
+        return self.read(
+            name,
+            suction_pressure=truth.suction_pressure_kpa / 100,
+            discharge_pressure=truth.discharge_pressure_kpa / 100,
+            flow=truth.flow_m3h,
+            speed=truth.speed_rpm,
+            electrical_power=truth.electrical_power_kw,
+            running=truth.running,
+        )
+
+    def read_station(self, suction_level: float, delivery_level: float, temperature_c: float) -> Readings:
+        return self.read(
+            None, suction_level=suction_level, delivery_level=delivery_level, water_temperature=temperature_c
+        )
+
+    def _reading(self, signal: str, value: float) -> float:
+        if signal == "running":
+            return float(value)
+        if signal in ABSOLUTE_NOISE:
+            return value + self._error(ABSOLUTE_NOISE[signal])
+        return value * (1 + self._error(RELATIVE_NOISE[signal]))
 
     def _error(self, deviation: float) -> float:
         return self._random.gauss(0.0, deviation * self._noise)

@@ -22,7 +22,7 @@ class ModbusPlc(Plc):
 
     def __init__(self, plant: Plant, station_name: str, port: int = 0, host: str = LOOPBACK) -> None:
         super().__init__(plant, station_name, port, host)
-        self._registers = register_map(self.station.pumps)
+        self._registers = register_map(self.station.readings)
         self._server: ModbusTcpServer | None = None
 
     async def start(self) -> None:
@@ -60,7 +60,7 @@ class ModbusPlc(Plc):
         for tag, register in self._registers.items():
             if register.table is table:
                 words.update(enumerate(register.encode(self.station.readings[tag]), register.address))
-        return [words.get(address, 0) for address in range(max(words) + 1)]
+        return [words.get(address, 0) for address in range(max(words, default=0) + 1)]
 
     def _device(self) -> SimDevice:
         coils = [SimData(0, values=False, datatype=DataType.BITS)]  # pymodbus wants all four tables

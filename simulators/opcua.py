@@ -8,7 +8,7 @@ from asyncua.common.node import Node
 from asyncua.server.server import Server
 from asyncua.ua.status_codes import StatusCodes
 
-from simulators.instruments import Tag
+from simulators.instruments import Tag, owners
 from simulators.plant import Plant
 from simulators.plc import LOOPBACK, Plc
 
@@ -66,9 +66,9 @@ class OpcUaPlc(Plc):
             return ua.NodeId.from_string(f"ns={namespace};s={identifier}"), ua.QualifiedName(browse_name, namespace)
 
         root = await server.nodes.objects.add_folder(*names(f"Station.{self.station.name}", self.station.name))
-        folders = {pump: await root.add_folder(*names(pump, pump)) for pump in self.station.pumps}
+        folders = {owner: await root.add_folder(*names(owner, owner)) for owner in owners(self.station.readings)}
         for tag, value in self.station.readings.items():
-            folder = root if tag.pump is None else folders[tag.pump]
+            folder = root if tag.owner is None else folders[tag.owner]
             self._nodes[tag] = await folder.add_variable(*names(_identifier(tag), _name(tag)), _variant(tag, value))
         return server
 
@@ -88,7 +88,7 @@ def _name(tag: Tag) -> str:
 
 
 def _identifier(tag: Tag) -> str:
-    return _name(tag) if tag.pump is None else f"{tag.pump}.{_name(tag)}"
+    return _name(tag) if tag.owner is None else f"{tag.owner}.{_name(tag)}"
 
 
 def _variant(tag: Tag, value: float) -> ua.Variant:

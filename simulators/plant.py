@@ -3,10 +3,12 @@
 import math
 from collections.abc import Sequence
 
+from simulators.controls import DrivenPump
 from simulators.faults import Fault
 from simulators.instruments import Instruments
 from simulators.pump import Pump, PumpDesign, Truth
 from simulators.pump_station import Station, StationDesign
+from simulators.site import Site, SiteDesign
 
 __all__ = ["Fault", "Plant", "Pump", "PumpDesign", "Station", "StationDesign", "Truth"]
 
@@ -18,16 +20,16 @@ _STEADY_STEP = 60.0
 class Plant:
     """The same seed and the same calls give the same readings. `noise` multiplies the instruments' usual noise."""
 
-    def __init__(self, stations: Sequence[StationDesign], seed: int = 0, noise: float = 1.0) -> None:
+    def __init__(self, stations: Sequence[SiteDesign], seed: int = 0, noise: float = 1.0) -> None:
         if not 0 <= noise < math.inf:
             raise ValueError(f"noise is a multiplier of 0 or more, not {noise}")
         self.time = 0.0
         # Each station has its own stream of noise, so that adding one does not change the others.
-        self.stations = {each.name: Station(each, Instruments(noise, f"{seed}/{each.name}")) for each in stations}
+        self.stations = {each.name: each.build(Instruments(noise, f"{seed}/{each.name}")) for each in stations}
         if len(self.stations) < len(stations):
             raise ValueError("each station needs a different name")
 
-    def station(self, name: str) -> Station:
+    def station(self, name: str) -> Site[DrivenPump]:
         if name not in self.stations:
             raise ValueError(f'the plant has no station "{name}"; it has {", ".join(self.stations)}')
         return self.stations[name]
@@ -44,9 +46,9 @@ class Plant:
                 left -= part
         self.time += seconds
 
-    def set_fault(self, station: str, pump: str | None, fault: Fault, severity: float | None = None) -> None:
-        """Switch a fault on at once, for one pump or (None) for all. A fault of a tank always affects them all."""
-        self.station(station).set_fault(pump, Fault(fault), severity)
+    def set_fault(self, station: str, equipment: str | None, fault: Fault, severity: float | None = None) -> None:
+        """Switch a fault on at once, for one pump or valve or (None) for all. A tank's fault always affects all."""
+        self.station(station).set_fault(equipment, Fault(fault), severity)
 
-    def clear_fault(self, station: str, pump: str | None, fault: Fault) -> None:
-        self.station(station).clear_fault(pump, Fault(fault))
+    def clear_fault(self, station: str, equipment: str | None, fault: Fault) -> None:
+        self.station(station).clear_fault(equipment, Fault(fault))

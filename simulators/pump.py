@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from scipy.optimize import brentq
 
 from simulators.centrifugal import PumpModel, head_left_by_cavitation
+from simulators.controls import DrivenPump
 from simulators.drive import DriveTrain
 from simulators.faults import Fault
 from simulators.pipes import Pipe, checked_opening, valve_k
 from simulators.water import Water
 
-_HIGHEST_SPEED = 1.2
 CLEAN_STRAINER_K = 2.0
 _DRY_POWER = 0.1  # of the power at shut-off: the impeller only stirs air
 WEAR_IN_HEAD = 0.6  # the share of a loss of efficiency that shows as less head; the rest shows as more power
@@ -67,48 +67,21 @@ class Truth:
     discharge_pressure_kpa: float
 
 
-class Pump:
+class Pump(DrivenPump):
     """A pump's controls and hydraulics. Its station finds the flow, since that depends on the other pumps."""
 
     truth: Truth
 
     def __init__(self, design: PumpDesign, on_change: Callable[[], None]) -> None:
+        super().__init__(design.name, design.drive, design.speed, running=design.running)
         self.design = design
-        self.name = design.name
-        self.faults: dict[Fault, float] = {}
         self._on_change = on_change
-        self._started = design.running
-        self._set_point = design.speed
-        self._speed = self._target_speed
         self._opening = 1.0
-
-    def start(self) -> None:
-        """Ramp up to the set point, as the plant steps."""
-        self._started = True
-
-    def stop(self) -> None:
-        """Ramp down to rest, as the plant steps."""
-        self._started = False
-
-    def set_speed(self, fraction: float) -> None:
-        """Change the set point, as a fraction of the rated speed. It does not start a stopped pump."""
-        if not 0 <= fraction <= _HIGHEST_SPEED:
-            raise ValueError(f"a speed is from 0 to {_HIGHEST_SPEED} of the rated one, not {fraction}")
-        self._set_point = fraction
 
     def set_valve(self, opening: float) -> None:
         """Move the discharge valve at once: 0 is shut and 1 is open."""
         self._opening = checked_opening(opening)
         self._on_change()
-
-    @property
-    def ramping(self) -> bool:
-        return self._speed != self._target_speed
-
-    def advance(self, seconds: float) -> None:
-        speed = self.design.drive.ramp(self._speed, self._target_speed, seconds)
-        # Rounding must not leave a stopped pump turning at 1e-17 of its speed.
-        self._speed = self._target_speed if math.isclose(speed, self._target_speed, abs_tol=1e-9) else speed
 
     def shut_off_level(self, intake: Intake) -> float:
         """The highest head in the header that the pump can open its check valve against."""
@@ -146,10 +119,6 @@ class Pump:
             suction_pressure_kpa=suction_pressure / 1000,
             discharge_pressure_kpa=discharge_pressure / 1000,
         )
-
-    @property
-    def _target_speed(self) -> float:
-        return self._set_point if self._started else 0.0
 
     @property
     def _pumping(self) -> bool:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from scipy.optimize import brentq
 
-from simulators.faults import STATION_FAULTS, Fault, checked_severity
-from simulators.instruments import Instruments, Readings
+from simulators.faults import STATION_FAULTS, Fault, Faults
+from simulators.instruments import Instruments, Tag
 from simulators.pipes import Pipe, checked_opening, valve_k
 from simulators.pump import Intake, Pump, PumpDesign
+from simulators.site import Site
 from simulators.tank import Tank, TankDesign
 from simulators.water import Water, atmospheric_pressure
 
@@ -29,29 +30,31 @@ class StationDesign:
     def static_lift(self) -> float:
         return self.delivery_tank.normal_level - self.suction_tank.normal_level
 
+    def build(self, instruments: Instruments) -> "Station":
+        return Station(self, instruments)
 
-class Station:
-    """Always at its duty point: the water column has no inertia, so a valve or a fault acts at once."""
 
-    readings: Readings
+class Station(Site[Pump]):
+    possible_faults = STATION_FAULTS | {
+        Fault.THROTTLED,
+        Fault.CLOGGED_STRAINER,
+        Fault.CLOSED_VALVE,
+        Fault.LOST_PRIME,
+        Fault.BINDING,
+        Fault.WEAR,
+        Fault.BROKEN_TRANSMITTER,
+    }
 
     def __init__(self, design: StationDesign, instruments: Instruments) -> None:
+        super().__init__(design.name, {pump.name: Pump(pump, self._settle) for pump in design.pumps}, instruments)
         self.design = design
-        self.name = design.name
-        self.pumps = {pump.name: Pump(pump, on_change=self._settle) for pump in design.pumps}
         if not design.pumps or len(self.pumps) < len(design.pumps):
             raise ValueError(f"station {self.name} needs at least one pump, and a different name for each")
-        self._instruments = instruments
-        self._faults: dict[Fault, float] = {}
+        self._faults: Faults = {}
         self._suction_tank = Tank(design.suction_tank, filled_by_pumps=False)
         self._delivery_tank = Tank(design.delivery_tank, filled_by_pumps=True)
         self._opening = 1.0
         self._settle()
-
-    def pump(self, name: str) -> Pump:
-        if name not in self.pumps:
-            raise ValueError(f'station {self.name} has no pump "{name}"; it has {", ".join(self.pumps)}')
-        return self.pumps[name]
 
     @property
     def flow_m3h(self) -> float:
@@ -65,24 +68,9 @@ class Station:
     def delivery_level_m(self) -> float:
         return self._delivery_tank.level - self._faults.get(Fault.LOW_HEAD, 0.0) * self.design.static_lift
 
-    @property
-    def ramping(self) -> bool:
-        return any(pump.ramping for pump in self.pumps.values())
-
     def set_valve(self, opening: float) -> None:
         """Move the valve on the main at once: 0 is shut and 1 is open."""
         self._opening = checked_opening(opening)
-        self._settle()
-
-    def set_fault(self, pump: str | None, fault: Fault, severity: float | None = None) -> None:
-        severity = checked_severity(fault, severity)
-        for faults in self._fault_lists(pump, fault):
-            faults[fault] = severity
-        self._settle()
-
-    def clear_fault(self, pump: str | None, fault: Fault) -> None:
-        for faults in self._fault_lists(pump, fault):
-            faults.pop(fault, None)
         self._settle()
 
     def advance(self, time: float, seconds: float) -> None:
@@ -92,19 +80,20 @@ class Station:
             pump.advance(seconds)
         self._settle()
 
-    def _fault_lists(self, pump: str | None, fault: Fault) -> list[dict[Fault, float]]:
-        pumps = list(self.pumps.values()) if pump is None else [self.pump(pump)]
-        return [self._faults] if fault in STATION_FAULTS else [each.faults for each in pumps]
+    def _fault_lists(self, equipment: str | None, fault: Fault) -> list[Faults]:
+        of_pumps = super()._fault_lists(equipment, fault)  # which checks the name
+        return [self._faults] if fault in STATION_FAULTS else of_pumps
 
     def _settle(self) -> None:
         water = self.design.water
         intake = Intake(water, self.suction_level_m, atmospheric_pressure(self.design.elevation))
         header_head = self._header_head(intake)
-        # Read once here, so that two PLCs in front of the station see the same noise.
         readings = self._instruments.read_station(self.suction_level_m, self.delivery_level_m, water.temperature_c)
         for pump in self.pumps.values():
             pump.settle(pump.flow_against(header_head, intake), intake)
-            readings |= self._instruments.read_pump(pump)
+            readings |= self._instruments.read_pump(pump.name, pump.truth)
+            if Fault.BROKEN_TRANSMITTER in pump.faults:
+                readings[Tag(pump.name, "discharge_pressure")] = math.nan
         self.readings = readings
 
     def _header_head(self, intake: Intake) -> float:

@@ -1,14 +1,14 @@
 """The Modbus register map of a station, and the encoding of its values."""
 
 import struct
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Literal
 
-from simulators.instruments import Tag
+from simulators.instruments import Tag, owners
 
-_REGISTERS_PER_PUMP = 10
+_REGISTERS_IN_A_BLOCK = 10
 
 
 class Table(IntEnum):
@@ -39,21 +39,36 @@ class Register:
         return [min(max(round(value / self.scale), lowest), lowest + 0xFFFF) & 0xFFFF]
 
 
-def register_map(pumps: Iterable[str]) -> dict[Tag, Register]:
-    """Types and word orders are mixed on purpose, as they are where one PLC gathers several makers' devices."""
-    registers = {
-        Tag(None, "suction_level"): Register(Table.INPUT, 0, "uint16", scale=0.001),
-        Tag(None, "delivery_level"): Register(Table.INPUT, 1, "uint16", scale=0.01),
-        Tag(None, "water_temperature"): Register(Table.INPUT, 2, "int16", scale=0.1),
-    }
-    for index, pump in enumerate(pumps):
-        first = index * _REGISTERS_PER_PUMP
-        registers |= {
-            Tag(pump, "suction_pressure"): Register(Table.HOLDING, first, "float32"),
-            Tag(pump, "discharge_pressure"): Register(Table.HOLDING, first + 2, "float32", "CDAB"),
-            Tag(pump, "flow"): Register(Table.HOLDING, first + 4, "float32"),
-            Tag(pump, "speed"): Register(Table.HOLDING, first + 6, "float32"),
-            Tag(pump, "electrical_power"): Register(Table.HOLDING, first + 8, "float32", "CDAB"),
-            Tag(pump, "running"): Register(Table.DISCRETE, index, "bool"),
-        }
-    return registers
+# Types and word orders are mixed on purpose, as they are where one PLC gathers several makers' devices.
+_OF_THE_STATION = {
+    "suction_level": Register(Table.INPUT, 0, "uint16", scale=0.001),
+    "delivery_level": Register(Table.INPUT, 1, "uint16", scale=0.01),
+    "water_temperature": Register(Table.INPUT, 2, "int16", scale=0.1),
+}
+# No pump or valve has two signals that share an address.
+_IN_A_BLOCK = {
+    "suction_pressure": Register(Table.HOLDING, 0, "float32"),
+    "suction_level": Register(Table.HOLDING, 0, "float32"),
+    "upstream_pressure": Register(Table.HOLDING, 0, "float32"),
+    "discharge_pressure": Register(Table.HOLDING, 2, "float32", "CDAB"),
+    "downstream_pressure": Register(Table.HOLDING, 2, "float32", "CDAB"),
+    "flow": Register(Table.HOLDING, 4, "float32"),
+    "speed": Register(Table.HOLDING, 6, "float32"),
+    "position": Register(Table.HOLDING, 6, "uint16", scale=0.01),
+    "electrical_power": Register(Table.HOLDING, 8, "float32", "CDAB"),
+    "running": Register(Table.DISCRETE, 0, "bool"),
+}
+
+
+def register_map(tags: Collection[Tag]) -> dict[Tag, Register]:
+    """Each pump or valve has a block of holding registers, and one discrete input."""
+    blocks = owners(tags)
+
+    def place(tag: Tag) -> Register:
+        if tag.owner is None:
+            return _OF_THE_STATION[tag.signal]
+        register = _IN_A_BLOCK[tag.signal]
+        stride = _REGISTERS_IN_A_BLOCK if register.table is Table.HOLDING else 1
+        return replace(register, address=register.address + stride * blocks.index(tag.owner))
+
+    return {tag: place(tag) for tag in tags}

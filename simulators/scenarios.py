@@ -144,4 +144,4 @@ def _follow_demand(plant: Plant, time: float) -> None:
     """Move the speeds a little, as a controller would, so that healthy pumps travel along their curves."""
     for name, cycles in (("north", 4), ("river", 3)):
         for pump in plant.station(name).pumps.values():
-            pump.set_speed(pump.design.speed + 0.012 * math.sin(math.tau * cycles * time / _STORY_PERIOD))
+            pump.set_speed(pump.usual_speed + 0.012 * math.sin(math.tau * cycles * time / _STORY_PERIOD))

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from simulators.instruments import Tag
-from simulators.plant import Fault
+from simulators.plant import Fault, Station
 from simulators.scenarios import demo_plant, demo_script, single_pump_plant
 
 CONDITIONS = {
@@ -46,7 +46,7 @@ def truth_with(fault, severity=None):
     return plant.station("north").pump("P1").truth
 
 
-@pytest.mark.parametrize("fault", Fault)
+@pytest.mark.parametrize("fault", sorted(Station.possible_faults))
 @pytest.mark.parametrize(
     ("make_plant", "station"), [(single_pump_plant, "north"), (demo_plant, "north"), (demo_plant, "river")]
 )

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from simulators.causes import Cause, Defect, draw_defect
+from simulators.equipment import HILL, MEADOW, TOWN
 from simulators.history import simulate_history
+from simulators.logbook import Decline, log_history
 from simulators.plant import Fault, Plant
 from simulators.scenarios import BENCHMARK_STATIONS, demo_history, demo_plant
 
@@ -12,11 +14,11 @@ SINGLE = BENCHMARK_STATIONS[0]
 END_MS = 1_800_000_000_000
 
 
-def assert_continues(history, plant):
+def assert_continues(history, plant, rel=2e-4):
     for station in plant.stations.values():
         for tag, live in station.readings.items():
             name = ".".join(filter(None, (station.name, *tag)))
-            assert history.columns[name][-1] == pytest.approx(live, rel=2e-4), name
+            assert history.columns[name][-1] == pytest.approx(live, rel=rel), name
 
 
 def test_the_worn_demo_plant_continues_the_demo_history():
@@ -66,3 +68,17 @@ def test_the_csv_has_a_time_and_a_column_for_each_signal(tmp_path):
     rows = list(csv.DictReader((tmp_path / "log.csv").read_text().splitlines()))
     assert (len(rows), rows[-1]["time"]) == (24, "2027-01-15T07:00:00.000Z")
     assert float(rows[-1]["north.P1.flow"]) == pytest.approx(history.columns["north.P1.flow"][-1])
+
+
+@pytest.mark.parametrize("design", [HILL, TOWN, MEADOW], ids=lambda design: design.name)
+def test_a_live_plant_continues_a_logged_history(design):
+    history = log_history(design, days=1, noise=0)
+    assert_continues(history, Plant([design], noise=0), rel=2e-3)
+
+
+def test_a_logged_pump_rests_for_three_hours_a_day_and_a_decline_grows_evenly():
+    columns = log_history(MEADOW, Decline(Fault.FALLING_TABLE, 8, onset_day=1, ramp_days=2), days=4, noise=0).columns
+    assert columns["meadow.B1.running"].mean() == 21 / 24
+    # The rests come about half way through each day.
+    rest_levels = columns["meadow.B1.suction_level"].reshape(4, -1).max(axis=1)
+    assert rest_levels == pytest.approx([80, 78, 74, 72], abs=0.3)
