@@ -3,6 +3,7 @@ from typing import Annotated
 import typer
 
 from station.cli.common import AsJson, ConfigPath, ServiceUrl, print_json
+from station.errors import InputError
 
 
 def baseline(
@@ -11,6 +12,7 @@ def baseline(
     reset: Annotated[
         bool, typer.Option("--reset", help="Learn it anew, after an overhaul or work on the main.")
     ] = False,
+    well: Annotated[bool, typer.Option("--well", help="That of the pump's well.")] = False,
     url: ServiceUrl = None,
     as_json: AsJson = False,
 ) -> None:
@@ -19,7 +21,10 @@ def baseline(
     from station.config.root import load_config
 
     service = Remote(load_config(config), url)
-    path = ("pumps", *name.split("/", 1), "baseline") if "/" in name else ("stations", name, "baseline")
+    if well and "/" not in name:
+        raise InputError("--well: name the well's pump, as STATION/PUMP")
+    owner = ("pumps", *name.split("/", 1)) if "/" in name else ("stations", name)
+    path = (*owner, *(["well"] if well else []), "baseline")
     progress = service.call("POST", *path, "reset") if reset else service.call("GET", *path)
     if as_json:
         print_json(progress)

@@ -60,15 +60,22 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
 
 
 def print_records(title: str, records: Sequence[Mapping[str, Any]], show: "Display") -> None:
+    """Of the columns that belong to one kind of pump, only those that some record fills."""
     from station.monitor.records import si_value
 
+    own = (
+        ("Of BEP", "bep_ratio", show.percent),
+        ("Slip", "slip_pct", show.fine_percent),
+        ("Accel.", "acceleration_head_m", show.head),
+        ("Max. speed", "max_speed_rpm", show.speed),
+    )
     columns = (
         ("Flow", "flow_m3h", show.flow),
         ("Head", "head_m", show.head),
         ("Speed", "speed_rpm", show.speed),
         ("Shaft", "shaft_power_kw", show.power),
         ("Eff.", "efficiency_pct", show.fine_percent),
-        ("Of BEP", "bep_ratio", show.percent),
+        *(column for column in own if any(record[column[1]] is not None for record in records)),
         ("NPSH margin", "npsh_margin_m", show.head),
     )
 

@@ -10,7 +10,8 @@ from queue import Empty, Queue
 from typing import Any
 
 from station.cli.remote import Remote
-from station.config.root import Config, InstalledPump
+from station.config.installed import InstalledPump
+from station.config.root import Config
 from station.display import Display
 from station.errors import InputError, RunError
 from station.monitor.records import si_value

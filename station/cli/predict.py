@@ -59,13 +59,18 @@ def predict(
 
 
 def _print_result(config: "Config", result: "Result") -> None:
+    from station.studies.prediction.reciprocating import air_vessel_text
+
     show = config.display
     print(f"{result['station']}: {_duty(config, result)}")
-    print(
-        f"On the {result['curves']} pump curves and the {result['system']} system curve, "
-        f"with a static head of {show.head(result['static_head_m'])}."
-    )
+    if "strokes" not in result:
+        print(
+            f"On the {result['curves']} pump curves and the {result['system']} system curve, "
+            f"with a static head of {show.head(result['static_head_m'])}."
+        )
     print_records("Pumps", result["pumps"], show)
+    for vessel in result.get("air_vessels", ()):
+        print(f"\n{air_vessel_text(vessel, config)}")
     if throttled := result["throttled"]:
         print(f"\nThrottled at full speed instead: {_duty(config, throttled)}")
         if throttled["saving_pct"] is not None:
@@ -80,7 +85,8 @@ def _duty(config: "Config", duty: "Result") -> str:
     if duty["flow_m3h"] is None:
         return "the duty is unknown."
     show = config.display
-    parts = [f"{show.flow(si_value(duty, 'flow_m3h'))} at {show.head(si_value(duty, 'head_m'))}"]
+    head = "an unknown head" if duty["head_m"] is None else show.head(si_value(duty, "head_m"))
+    parts = [f"{show.flow(si_value(duty, 'flow_m3h'))} at {head}"]
     for field, unit, words in (
         ("valve_loss_m", show.head, " lost in the valve"),
         ("shaft_power_kw", show.power, " at the shaft"),

@@ -120,9 +120,31 @@ def _print_summary(config: "Config", result: "Replay") -> None:
                 for each in repairs
             ),
         )
+    _print_other_equipment(result)
     _print_alarms(result)
     if notes := [*document["notes"], *review(config, result.recording.channels)]:
         print("\nNotes", *(f"  {note}" for note in notes), sep="\n")
+
+
+def _print_other_equipment(result: "Replay") -> None:
+    tables = (
+        ("Piston pumps", "pump", result.pumps, {"Mean slip %": "slip_pct", "Drift, points": "slip_drift_pts"}),
+        ("Wells", "pump", result.pumps, {"Drift of specific capacity, %": "specific_capacity_drift_pct"}),
+        (
+            "Valves",
+            "valve",
+            result.valves,
+            {"Kv over rated": "kv_ratio", "Least σ": "lowest_cavitation_index", "Wasted kWh": "wasted_kwh"},
+        ),
+    )
+    for title, kind, records, columns in tables:
+        rows = [
+            [f"{each['station']}/{each[kind]}", *(number(each[name], 2) for name in columns.values())]
+            for each in records
+            if any(each[name] is not None for name in columns.values())
+        ]
+        if rows:
+            print_table(title, [kind.capitalize(), *columns], rows)
 
 
 def _print_alarms(result: "Replay") -> None:

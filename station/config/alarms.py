@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from station.config.section import Section
-from station.config.values import Delay, Length, Share, Span
+from station.config.values import Delay, Length, Pressure, Share, Span
 
 Priority = Literal["low", "medium", "high"]
 
@@ -62,11 +62,40 @@ class Drift(Section):
     window: Span = 72 * 3600.0
 
 
-class CavitationRule(Rule):
+class HeadRule(Rule):
     deadband: Length = 0.3
 
 
-class CavitationRiskRule(CavitationRule):
+class SubmergenceRule(HeadRule):
+    limit: Length = 2.0
+
+
+class PressureRule(Rule):
+    deadband: Pressure = 10e3
+
+
+class SlipRule(ShareRule):
+    over_expected: Share = 0.07
+
+
+class StrainerRule(ShareRule):
+    max_drop: Pressure = 50e3
+
+
+class HuntingRule(CyclingRule):
+    band: Share = 0.03
+    window: Span = 600.0
+
+
+class OpeningRule(SlowShareRule):
+    limit: Share = 0.1
+
+
+class WellRule(SlowShareRule):
+    submergence_lost: Share = 0.5
+
+
+class CavitationRiskRule(HeadRule):
     margin: Length = 1.0
     factor: Annotated[float, Field(ge=1, le=20)] = 1.1
 
@@ -78,7 +107,7 @@ class Alarms(Section):
     low_flow: ShareRule = ShareRule.model_construct(limit=0.6)
     high_flow: ShareRule = ShareRule.model_construct(limit=1.2)
     cavitation_risk: CavitationRiskRule = CavitationRiskRule.model_construct()
-    cavitation: CavitationRule = CavitationRule.model_construct(priority="high")
+    cavitation: HeadRule = HeadRule.model_construct(priority="high")
     dead_head: ShareRule = ShareRule.model_construct(limit=0.05, priority="high")
     dry_run: ShareRule = ShareRule.model_construct(limit=0.05, priority="high")
     motor_overload: ShareRule = ShareRule.model_construct(limit=1.0, deadband=0.03, priority="high")
@@ -86,6 +115,25 @@ class Alarms(Section):
     signal_fault: SignalRule = SignalRule.model_construct(priority="low")
     source_lost: Rule = Rule.model_construct()
     reverse_flow: ShareRule = ShareRule.model_construct(limit=0.03, deadband=0.015)
+
+    separation: HeadRule = HeadRule.model_construct(priority="high")
+    overpressure: ShareRule = ShareRule.model_construct(limit=1.0, delay=5.0, priority="high")
+    rising_slip: SlipRule = SlipRule.model_construct(limit=0.03, deadband=0.01, priority="low")
+
+    valve_cavitation: ShareRule = ShareRule.model_construct(limit=1.0, deadband=0.1)
+    valve_nearly_closed: OpeningRule = OpeningRule.model_construct(
+        deadband=0.03, delay=3600.0, clear_delay=600.0, priority="low"
+    )
+    strainer_clogged: StrainerRule = StrainerRule.model_construct(limit=2.5, deadband=0.5)
+    setting_missed: ShareRule = ShareRule.model_construct(limit=0.1, deadband=0.03)
+    valve_hunting: HuntingRule = HuntingRule.model_construct(limit=6, deadband=4, delay=0.0)
+
+    low_submergence: SubmergenceRule = SubmergenceRule.model_construct(priority="high")
+    well_decline: WellRule = WellRule.model_construct(limit=0.25, deadband=0.05, delay=0.0, priority="low")
+    high_level: HeadRule = HeadRule.model_construct(deadband=0.1)
+    low_level: HeadRule = HeadRule.model_construct(deadband=0.1)
+    high_pressure: PressureRule = PressureRule.model_construct()
+    low_pressure: PressureRule = PressureRule.model_construct()
 
     short_cycling: CyclingRule = CyclingRule.model_construct(delay=0.0)
     efficiency_drift: SlowShareRule = SlowShareRule.model_construct(

@@ -1,17 +1,21 @@
 """Pumps as their maker rated them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cached_property, lru_cache
 from typing import Annotated, Literal
 
 from pydantic import Field, PlainValidator, ValidationInfo
 
-from station.config.section import Section, context_of, refusal
-from station.config.values import Diameter, Flow, Frequency, Speed
+from station.config.liquids import OtherLiquid
+from station.config.section import Problem, Section, context_of, refusal, written_section
+from station.config.values import Diameter, Efficiency, Flow, Frequency, Length, Pressure, Speed, quantity
 from station.errors import InputError
 from station.hydraulics.curve import PumpCurve, fit_curve
+from station.hydraulics.reciprocating import PistonPump
+from station.hydraulics.viscosity import viscosity_parameter, viscous_curve
 from station.tables.curves import CurveError, curve_from_columns, read_curve
+from station.tables.units import Dimension
 
 
 def _fitted_curve(written: object, info: ValidationInfo) -> PumpCurve:
@@ -51,16 +55,59 @@ class CentrifugalModel(Section):
     bep_flow: Flow | None = None
     speed_correction: bool = True
 
-    def curve_with(self, impeller: float | None = None) -> PumpCurve:
-        """The whole pump's curve: with all its stages, and with a trimmed impeller if one is named."""
-        trim = impeller / self.impeller if impeller and self.impeller else 1.0
-        return _built_curve(self.curve, self.stages, self.bep_flow, trim)
+    def curve_with(self, trim: float = 1.0, liquid: OtherLiquid | None = None) -> PumpCurve:
+        """The whole pump's curve: with all its stages, at a share of its impeller's diameter, and on a liquid."""
+        return _built_curve(self.curve, self.bep_flow, trim, self.viscosity_parameter(liquid), self.stages)
+
+    def viscosity_parameter(self, liquid: OtherLiquid | None) -> float:
+        if liquid is None:
+            return 0.0
+        stage = _built_curve(self.curve, self.bep_flow, 1.0, 0.0, 1)
+        return viscosity_parameter(stage, self.rated_speed, liquid.dynamic_viscosity / liquid.density)
 
 
-@cache
-def _built_curve(curve: PumpCurve, stages: int, bep_flow: float | None, trim: float) -> PumpCurve:
+@lru_cache(1024)
+def _built_curve(curve: PumpCurve, bep_flow: float | None, trim: float, viscous: float, stages: int) -> PumpCurve:
     """Cached, so that a fleet of one model shares one table."""
     if bep_flow is not None:
         curve = replace(curve, bep_flow=bep_flow, bep_is_estimated=False)
-    curve = curve.with_stages(stages)
-    return curve if trim == 1 else curve.trimmed(trim)
+    return viscous_curve(curve if trim == 1 else curve.trimmed(trim), viscous).with_stages(stages)
+
+
+class ReciprocatingModel(Section):
+    kind: Literal["reciprocating"]
+    bore: Diameter
+    stroke: Diameter
+    cylinders: Annotated[int, Field(ge=1, le=24)] = 1
+    action: Literal["single", "double"] = "single"
+    rod: Length = 0.0
+    rated_speed: Speed | None = None
+    rated_frequency: Frequency | None = None
+    max_pressure: Pressure | None = None
+    npshr: Length | None = None
+    valve_loss: Annotated[float, quantity(Dimension.RATIO, 0.0, 0.5, "between 0 and 50 %")] = 0.03
+    dead_volume_ratio: Annotated[float, Field(ge=0, le=100)] = 1.0
+    mechanical_efficiency: Efficiency = 0.9
+
+    def inconsistencies(self) -> Iterator[Problem]:
+        if self.rod >= self.bore:
+            yield ("rod",), 'it must be thinner than the "bore"'
+
+    @cached_property
+    def geometry(self) -> PistonPump:
+        return PistonPump(self.bore, self.stroke, self.cylinders, self.action == "double", self.rod)
+
+
+def _model_of_its_kind(written: object, info: ValidationInfo) -> CentrifugalModel | ReciprocatingModel:
+    keys = written_section(written)
+    kind = keys.get("kind") or "centrifugal"
+    if kind == "reciprocating":
+        return ReciprocatingModel.model_validate(written, context=info.context)
+    if kind != "centrifugal":
+        raise refusal([(("kind",), "must be centrifugal or reciprocating")])
+    if "bore" in keys and "curve" not in keys:
+        raise refusal([(("bore",), 'this is for a piston pump; add "kind: reciprocating"')])
+    return CentrifugalModel.model_validate(written, context=info.context)
+
+
+Model = Annotated[CentrifugalModel | ReciprocatingModel, PlainValidator(_model_of_its_kind)]

@@ -1,8 +1,8 @@
 """The configuration as a whole."""
 
+import math
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,57 +13,18 @@ from pydantic import Field, PlainValidator, field_validator
 from station.config.access import User, shared_tokens
 from station.config.alarms import DEFAULT_ALARMS, Alarms, Drift
 from station.config.field_test import FieldTest
-from station.config.models import CentrifugalModel
+from station.config.installed import CentrifugalPump, Channel, InstalledPump, InstalledValve, PumpT, ReciprocatingPump
+from station.config.models import CentrifugalModel, Model
 from station.config.notifications import Route
 from station.config.section import Context, Problem, Section, Written, load
 from station.config.service import Http, InfluxDb, RecordedFiles, Storage, Tariff, parse_tariff
-from station.config.signals import Signal
 from station.config.sources import Source, sharing_problems
-from station.config.stations import Pump, Station
+from station.config.stations import Station
 from station.config.values import Name
 from station.display import DISPLAYS, Display, UnitSystem
 from station.errors import InputError, nearest_hint
-from station.hydraulics.curve import PumpCurve
 
 VERSION = 1
-
-
-@dataclass(frozen=True, eq=False)
-class InstalledPump:
-    """A pump with all that it refers to or inherits."""
-
-    station_name: str
-    name: str
-    station: Station
-    pump: Pump
-    model: CentrifugalModel
-    alarms: Alarms
-
-    @property
-    def label(self) -> str:
-        return f"{self.station_name}/{self.name}"
-
-    @property
-    def curve(self) -> PumpCurve:
-        return self.model.curve_with(self.pump.impeller)
-
-
-@dataclass(frozen=True, eq=False)
-class Channel:
-    """One signal of a station or of one of its pumps."""
-
-    station: str
-    pump: str | None
-    name: str
-    signal: Signal
-
-    @property
-    def label(self) -> str:
-        return ".".join(part for part in (self.station, self.pump, self.name) if part is not None)
-
-    @property
-    def column(self) -> str:
-        return self.signal.column or self.label
 
 
 class Config(Section):
@@ -78,7 +39,7 @@ class Config(Section):
     influxdb: InfluxDb | None = None
     tariff: Annotated[Tariff | None, PlainValidator(parse_tariff)] = None
     recorded: RecordedFiles = RecordedFiles.model_construct()
-    models: dict[str, CentrifugalModel] = Field(default_factory=dict)
+    models: dict[str, Model] = Field(default_factory=dict)
     sources: dict[Name, Source] = Field(default_factory=dict)
     alarms: Alarms = DEFAULT_ALARMS
     notifications: dict[Name, Route] = Field(default_factory=dict)
@@ -111,31 +72,61 @@ class Config(Section):
     def display(self) -> Display:
         return DISPLAYS[self.units]
 
+    @property
+    def price_per_joule(self) -> float:
+        return self.tariff.cost(1.0) if self.tariff else math.nan
+
     @cached_property
     def pumps(self) -> dict[tuple[str, str], InstalledPump]:
-        installed = {}
+        installed: dict[tuple[str, str], InstalledPump] = {}
         for station_name, station in self.stations.items():
             alarms = self.alarms_of(station_name)
             for name, pump in station.pumps.items():
-                installed[station_name, name] = InstalledPump(
-                    station_name, name, station, pump, self.models[pump.model], alarms.overridden_by(pump.alarms)
+                place, model = (station_name, name, station, alarms.overridden_by(pump.alarms)), self.models[pump.model]
+                installed[station_name, name] = (
+                    CentrifugalPump(*place, pump, model)
+                    if isinstance(model, CentrifugalModel)
+                    else ReciprocatingPump(*place, pump, model)
                 )
         return installed
+
+    def pumps_of_kind(self, kind: type[PumpT]) -> list[PumpT]:
+        return [pump for pump in self.pumps.values() if isinstance(pump, kind)]
+
+    @cached_property
+    def valves(self) -> dict[tuple[str, str], InstalledValve]:
+        return {
+            (station_name, name): InstalledValve(
+                station_name, name, station, self.alarms_of(station_name).overridden_by(valve.alarms), valve
+            )
+            for station_name, station in self.stations.items()
+            for name, valve in station.valves.items()
+        }
 
     @cached_property
     def channels(self) -> list[Channel]:
         found = []
-        for station_name, station in self.stations.items():
-            owners = [(None, station.signals), *((name, pump.signals) for name, pump in station.pumps.items())]
-            for owner, signals in owners:
-                found += [Channel(station_name, owner, name, signal) for name, signal in signals.given().items()]
+        for place, station in self.stations.items():
+            found += [Channel(place, None, *each) for each in station.signals.given().items()]
+            for name, pump in station.pumps.items():
+                found += [Channel(place, name, *each) for each in pump.signals.given().items()]
+            for name, valve in station.valves.items():
+                found += [Channel(place, None, *each, valve=name) for each in valve.signals.given().items()]
         return found
 
-    def alarms_of(self, station: str | None, pump: str | None = None) -> Alarms:
-        if station is not None and pump is not None:
-            return self.pumps[station, pump].alarms
-        fleet = DEFAULT_ALARMS.overridden_by(self.alarms)
-        return fleet if station is None else fleet.overridden_by(self.stations[station].alarms)
+    def alarms_of(self, station: str | None, equipment: str | None = None) -> Alarms:
+        if station is not None and equipment is not None:
+            return (self.pumps.get((station, equipment)) or self.valves[station, equipment]).alarms
+        if station not in self._inherited_alarms:
+            farther = DEFAULT_ALARMS if station is None else self.alarms_of(None)
+            self._inherited_alarms[station] = farther.overridden_by(
+                self.alarms if station is None else self.stations[station].alarms
+            )
+        return self._inherited_alarms[station]
+
+    @cached_property
+    def _inherited_alarms(self) -> dict[str | None, Alarms]:
+        return {}
 
     def pump_named(self, label: str) -> InstalledPump:
         station, _, pump = label.partition("/")

@@ -72,6 +72,10 @@ class Section(BaseModel):
         """Problems between keys. They are judged on the text as written, and so come with all the others."""
         yield from ()
 
+    def inconsistencies(self) -> Iterator[Problem]:
+        """Problems between values, which can be judged only once each of them is sound."""
+        yield from ()
+
     @model_validator(mode="wrap")
     @classmethod
     def _gather(cls, given: object, handler: ModelWrapValidatorHandler[Self], info: ValidationInfo) -> Self:
@@ -93,7 +97,7 @@ class Section(BaseModel):
                 for details in error.errors()
                 if not (details["type"] == "missing" and f'mean "{details["loc"][-1]}"' in misspelt)
             ]
-        if problems:
+        if problems := problems or list(section.inconsistencies()):
             raise refusal(problems)
         return section
 

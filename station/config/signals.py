@@ -10,7 +10,7 @@ from station.config.section import Context, Problem, Section, Written
 from station.config.values import Number, WholeNumber
 from station.errors import nearest_hint
 from station.hydraulics.liquids import HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
-from station.tables.units import Dimension, Unit, parse_quantity, parse_unit
+from station.tables.units import Dimension, Quantity, Unit, parse_quantity, parse_unit
 
 RegisterTable = Literal["holding", "input", "coil", "discrete"]
 RegisterType = Literal["bool", "int16", "uint16", "int32", "uint32", "float32", "float64"]
@@ -196,11 +196,43 @@ def _check_node(written: Written) -> Iterator[Problem]:
         yield (), 'an OPC UA signal needs a "node", such as "ns=2;s=P1.Flow"'
 
 
-class PressureSignal(Signal):
+class LimitedSignal(Signal):
+    """A level or a pressure, which may have alarm limits."""
+
+    low: Quantity | None = None
+    high: Quantity | None = None
+
+    @field_validator("low", "high", mode="plain")
+    @classmethod
+    def _parse_limit(cls, written: object) -> Quantity:
+        return parse_quantity(str(written), *cls.dimensions)
+
+    def inconsistencies(self) -> Iterator[Problem]:
+        for name, limit in (("low", self.low), ("high", self.high)):
+            if limit and self.unit and limit.unit.absolute != self.unit.absolute:
+                yield (
+                    (name,),
+                    f"give it as {'an absolute' if self.unit.absolute else 'a gauge'} pressure, as the signal",
+                )
+        if self.low and self.high and self.low.value >= self.high.value:
+            yield ("low",), 'it must be below "high"'
+
+
+class PressureSignal(LimitedSignal):
     dimensions = (Dimension.PRESSURE,)
 
 
-class AtmosphereSignal(PressureSignal):
+class SettingSignal(Signal):
+    dimensions = (Dimension.PRESSURE, Dimension.FLOW)
+
+
+class PositionSignal(Signal):
+    dimensions = (Dimension.RATIO,)
+    possible = (-0.05, 1.05, "between 0 and 100 %")
+
+
+class AtmosphereSignal(Signal):
+    dimensions = (Dimension.PRESSURE,)
     possible = (40e3, 120e3, "between 400 and 1200 mbar, since it is absolute")
 
 
@@ -237,7 +269,7 @@ class SwitchSignal(Signal):
     needs_unit = False
 
 
-class LevelSignal(Signal):
+class LevelSignal(LimitedSignal):
     dimensions = (Dimension.LENGTH,)
 
 
@@ -284,3 +316,11 @@ class StationSignals(Signals):
     discharge_pressure: PressureSignal | None = None
     water_temperature: TemperatureSignal | None = None
     atmospheric_pressure: AtmosphereSignal | None = None
+
+
+class ValveSignals(Signals):
+    upstream_pressure: PressureSignal | None = None
+    downstream_pressure: PressureSignal | None = None
+    position: PositionSignal | None = None
+    flow: FlowSignal | None = None
+    setting: SettingSignal | None = None

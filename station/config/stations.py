@@ -1,4 +1,4 @@
-"""Stations, and the pumps and pipes in them."""
+"""Stations, and the pumps and wells in them."""
 
 from collections.abc import Iterator
 from typing import Annotated, Literal
@@ -7,57 +7,32 @@ from pydantic import Field
 
 from station.config.alarms import DEFAULT_ALARMS, Alarms
 from station.config.field_test import Guarantee
+from station.config.liquids import OtherLiquid
+from station.config.pipes import Branch, DischargeBranch, MainPipe
 from station.config.section import Context, Problem, Section, Written, written_section
 from station.config.signals import PumpSignals, StationSignals
 from station.config.values import Delay, Diameter, Efficiency, Height, Length, Name, Power, not_negative, quantity
+from station.config.valves import Valve
 from station.errors import nearest_hint
 from station.hydraulics.pipes import Pipe
 from station.hydraulics.power import Losses
 from station.tables.units import Dimension
 
-_USUAL_ROUGHNESS = 0.1e-3
+WHOLE_STATION = "station"
+_ONLY_FOR = {
+    "centrifugal": (("impeller",), ("guarantee",), ("well",), ("signals", "temperature_rise")),
+    "reciprocating": (
+        ("separation_head",), ("suction", "air_vessel_at"), ("discharge", "air_vessel_at"), ("discharge", "rises"),
+    ),
+}  # fmt: skip
 
-Roughness = Annotated[float, quantity(Dimension.LENGTH, 0.0, 0.03, "between 0 and 30 mm")]
-LossCoefficient = Annotated[float, Field(ge=0)]
 Elevation = Annotated[float, quantity(Dimension.LENGTH, -500.0, 6000.0, "between -500 m and 6000 m")]
 Load = Annotated[float, quantity(Dimension.RATIO, 0.05, 1.5, "between 5 % and 150 %")]
-
-
-class MainPipe(Section):
-    length: Length
-    diameter: Diameter
-    roughness: Roughness = _USUAL_ROUGHNESS
-    k: LossCoefficient = 0.0
-
-    @property
-    def pipe(self) -> Pipe:
-        return Pipe(self.length, self.diameter, self.roughness, self.k)
 
 
 class System(Section):
     static_head: Height | None = None
     pipes: tuple[MainPipe, ...] = ()
-
-
-class Branch(Section):
-    """A pump's own suction or discharge pipe. Its losses count only where a level stands in for a gauge."""
-
-    diameter: Diameter | None = None
-    gauge_height: Height = 0.0
-    length: Length = 0.0
-    roughness: Roughness = _USUAL_ROUGHNESS
-    k: LossCoefficient = 0.0
-
-    @classmethod
-    def cross_check(cls, written: Written, context: Context) -> Iterator[Problem]:
-        if "diameter" not in written and ("length" in written or "k" in written):
-            yield (), 'the losses of a pipe need its "diameter"'
-
-    @property
-    def pipes(self) -> list[Pipe]:
-        if self.diameter is None or not (self.length or self.k):
-            return []
-        return [Pipe(self.length, self.diameter, self.roughness, self.k)]
 
 
 class Converter(Section):
@@ -76,18 +51,33 @@ class Drive(Converter):
     efficiency: Efficiency = 0.97
 
 
+class Well(Section):
+    """The borehole that a pump hangs in. The riser runs from the pump to its discharge gauge."""
+
+    rest_level: Height | None = None
+    recovery_time: Delay = 3600.0
+    riser: MainPipe | None = None
+
+
 class Pump(Section):
     model: str
     impeller: Diameter | None = None
     centerline: Height | None = None
     suction: Branch = Branch.model_construct()
-    discharge: Branch = Branch.model_construct()
+    discharge: DischargeBranch = DischargeBranch.model_construct()
+    separation_head: Length = 2.5
+    well: Well | None = None
+    liquid: OtherLiquid | None = None
     motor: Converter = Converter.model_construct()
     drive: Drive | None = None
     mechanical_loss: Annotated[float, not_negative(Dimension.POWER)] = 0.0
     guarantee: Guarantee | None = None
     signals: PumpSignals = PumpSignals.model_construct()
     alarms: Alarms = DEFAULT_ALARMS
+
+    @property
+    def risers(self) -> list[Pipe]:
+        return [self.well.riser.pipe] if self.well and self.well.riser else []
 
     @classmethod
     def cross_check(cls, written: Written, context: Context) -> Iterator[Problem]:
@@ -98,20 +88,48 @@ class Pump(Section):
             yield ("model",), f'no model is named "{name}"; {nearest_hint(name, models)}'
             return
         model = context.section("models", name)
-        if "impeller" in written and not model.get("impeller"):
+        own_kind = "reciprocating" if model.get("kind") == "reciprocating" else "centrifugal"
+        for kind, places in _ONLY_FOR.items():
+            for place in places if kind != own_kind else ():
+                if written_section(written, *place[:-1]).get(place[-1]) is not None:
+                    yield place, f"this is for {kind} pumps, and models.{name} is {own_kind}"
+        if "impeller" in written and own_kind == "centrifugal" and not model.get("impeller"):
             yield ("impeller",), f'a trim needs the diameter that the curve is for: give models.{name} an "impeller"'
-        speed = written_section(written, "signals", "speed").get("unit") or written_section(written, "signals").get(
-            "speed"
-        )
-        if isinstance(speed, str) and speed.strip().lower().endswith("hz") and not model.get("rated_frequency"):
-            yield ("signals", "speed"), f'a speed in Hz needs "rated_frequency" in models.{name}'
+        yield from _speed_problems(written_section(written, "signals").get("speed"), name, model)
+
+
+def _speed_problems(signal: object, name: str, model: Written) -> Iterator[Problem]:
+    unit = str(written_section(signal).get("unit") or signal).strip().lower()
+    if unit.endswith("hz") and not model.get("rated_frequency"):
+        yield ("signals", "speed"), f'a speed in Hz needs "rated_frequency" in models.{name}'
+    if unit.endswith(("hz", "%")) and model.get("kind") == "reciprocating" and not model.get("rated_speed"):
+        yield ("signals", "speed"), f'a speed that is not in rpm needs the crank\'s "rated_speed" in models.{name}'
 
 
 class Station(Section):
     elevation: Elevation = 0.0
     arrangement: Literal["parallel", "series"] = "parallel"
     max_skew: Delay = 5.0
+    liquid: OtherLiquid | None = None
     system: System = System.model_construct()
     signals: StationSignals = StationSignals.model_construct()
     pumps: dict[Name, Pump] = Field(default_factory=dict)
+    valves: dict[Name, Valve] = Field(default_factory=dict)
     alarms: Alarms = DEFAULT_ALARMS
+
+    @classmethod
+    def cross_check(cls, written: Written, context: Context) -> Iterator[Problem]:
+        pumps = written_section(written, "pumps")
+        for name in written_section(written, "valves"):
+            if name in pumps:
+                yield ("valves", name), "a pump of this station has this name already"
+            carried, choices = written_section(written, "valves", name).get("flow_of"), [WHOLE_STATION, *pumps]
+            if isinstance(carried, str) and carried not in choices:
+                yield ("valves", name, "flow_of"), f'no pump is named "{carried}"; {nearest_hint(carried, choices)}'
+
+    def inconsistencies(self) -> Iterator[Problem]:
+        for name, pump in self.pumps.items():
+            if pump.signals.temperature_rise and (pump.liquid or self.liquid):
+                yield ("pumps", name, "signals", "temperature_rise"), "the thermodynamic method is for water alone"
+            if pump.well and not (pump.signals.suction_level or self.signals.suction_level):
+                yield ("pumps", name, "well"), 'a well needs its water level, as the signal "suction_level"'

@@ -9,16 +9,22 @@ from station.hydraulics.head import head_at_gauge, npsh_available
 from station.hydraulics.liquids import Liquid, atmospheric_pressure, water
 from station.hydraulics.pipes import Pipe, friction_factor, head_loss, velocity_head
 from station.hydraulics.power import hydraulic_power, motor_rating_needed
+from station.hydraulics.reciprocating import PistonPump
 from station.hydraulics.thermodynamic import thermodynamic_energies
+from station.hydraulics.valves import cavitation_index, fitting_k, flow_coefficient
 
 __all__ = [
     "CurveSet",
     "Liquid",
     "Pipe",
+    "PistonPump",
     "PumpCurve",
     "atmospheric_pressure",
+    "cavitation_index",
     "efficiency_at_speed",
     "fit_curve",
+    "fitting_k",
+    "flow_coefficient",
     "friction_factor",
     "head_at_gauge",
     "head_loss",

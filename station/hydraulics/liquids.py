@@ -11,6 +11,7 @@ from station.hydraulics.arrays import GRAVITY, Array, Values, floats
 
 ZERO_CELSIUS = 273.15
 STANDARD_ATMOSPHERE = 101_325.0
+WATER_BULK_MODULUS = 2.15e9  # Pa, at 15 °C
 USUAL_TEMPERATURE = ZERO_CELSIUS + 15
 # A thermometer in icy water may read a little below zero.
 LOWEST_TEMPERATURE, HIGHEST_TEMPERATURE = ZERO_CELSIUS - 2, ZERO_CELSIUS + 150

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from station.hydraulics.arrays import GRAVITY, Array, Values, floats
+from station.hydraulics.arrays import GRAVITY, Array, Values, first_known, floats
 from station.hydraulics.liquids import Liquid
 
 
@@ -17,6 +17,7 @@ class Pipe:
     diameter: Values
     roughness: Values
     k: Values = 0.0
+    friction_factor: Values = np.nan  # Darcy's, where it is given and so does not follow from the roughness
 
 
 def velocity(flow: Values, diameter: Values) -> Array:
@@ -48,6 +49,6 @@ def head_loss(flow: Values, pipes: Iterable[Pipe], liquid: Liquid) -> Array:
     for pipe in pipes:
         speed = velocity(flow, pipe.diameter)
         reynolds = np.abs(speed) * pipe.diameter * liquid.density / liquid.viscosity
-        factor = friction_factor(reynolds, pipe.roughness / pipe.diameter)
+        factor = first_known(pipe.friction_factor, friction_factor(reynolds, pipe.roughness / pipe.diameter))
         loss = loss + (factor * pipe.length / pipe.diameter + pipe.k) * speed * np.abs(speed) / (2 * GRAVITY)
     return loss

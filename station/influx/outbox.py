@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from station.config.installed import CentrifugalPump
 from station.config.root import Config
 from station.hydraulics.liquids import water
 from station.influx.lines import line, number_fields, series_key, text_field
@@ -50,7 +51,8 @@ def streams(config: Config) -> list[Stream]:
         return line(series_key("pump_day", {"station": station, "pump": pump}), fields, time_ms) if fields else ""
 
     alarm_columns = (
-        "sent.id, time, station, pump, kind, item, priority, alarm, action, sent.state, message, advice, standing"
+        "sent.id, time, station, pump, kind, item, valve, priority, alarm, action, sent.state, message, advice, "
+        "standing"
     )
     return [
         Stream("journal", alarm_columns, "CROSS JOIN alarms ON alarms.id = alarm", _alarm_line),
@@ -77,10 +79,10 @@ def _record_stream(measurement: Measurement) -> Stream:
 
 
 def _alarm_line(row: Row) -> str:
-    number, time_ms, station, pump, kind, item, priority, alarm, action, state, message, advice, standing = row
+    number, time_ms, station, pump, kind, item, valve, priority, alarm, action, state, message, advice, standing = row
     fields = number_fields(("id", "standing"), (alarm, standing))
     fields += map(text_field, ("action", "state", "message", "advice"), (action, state, message, advice))
-    tags = {"station": station, "pump": pump, "kind": kind, "item": item, "priority": priority}
+    tags = {"station": station, "pump": pump, "kind": kind, "item": item, "valve": valve, "priority": priority}
     # Changes within one millisecond would overwrite each other, so the journal's number parts them.
     return line(series_key("alarm", tags), fields, time_ms, number % 1_000_000)
 
@@ -88,7 +90,7 @@ def _alarm_line(row: Row) -> str:
 def curve_lines(config: Config, time_ms: int) -> Iterator[str]:
     """Each pump's rated curves, over the flows of its maker's table."""
     names = ("flow_m3h", "head_m", "efficiency_pct", "shaft_power_kw", "npsh_required_m", "bep_ratio")
-    for pump in config.pumps.values():
+    for pump in config.pumps_of_kind(CentrifugalPump):
         curve = pump.curve
         flow = np.linspace(*curve.drawn_span, _CURVE_POINTS)
         tables = (curve.head, 100 * curve.efficiency, curve.power_per_weight * water().weight / 1000, curve.npshr)

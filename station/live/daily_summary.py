@@ -11,6 +11,7 @@ from apscheduler.triggers.cron import CronTrigger
 
 from station.alarms.book import Alarm
 from station.alarms.messages import alarm_line
+from station.config.installed import Owner
 from station.config.notifications import Route
 from station.config.root import Config
 from station.display import JOULES_PER_KWH
@@ -18,7 +19,6 @@ from station.live.clock import now_ms
 from station.live.hub import Hub
 from station.live.schedule import Schedule
 from station.live.upkeep import roll_up_all
-from station.monitor.inputs import Owner
 from station.monitor.records import PUMP, Record, epoch_ms
 from station.store.history import daily_totals
 from station.studies.summary import by_saving

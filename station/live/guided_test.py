@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from station.config.installed import CentrifugalPump
 from station.errors import StateError
-from station.hydraulics.arrays import floats
+from station.hydraulics.arrays import first_known, floats
 from station.hydraulics.head import npsh_wanted
 from station.live.cadence import Cadence
 from station.live.clock import now_ms
@@ -79,8 +80,10 @@ class GuidedTest:
 
     def _quiet_alarms(self) -> None:
         group, testing = self._cadence.monitor.centrifugal, self.seconds_left > 0
-        group.under_test[self._column] = testing
-        group.may_dead_head[self._column] = testing and not self._too_long_near_shutoff
+        if isinstance(self.pump, CentrifugalPump):  # none of a piston pump's alarms may rest
+            column = group.instruments.owners.index(self.pump.owner)
+            group.under_test[column] = testing
+            group.may_dead_head[column] = testing and not self._too_long_near_shutoff
 
     @property
     def _too_long_near_shutoff(self) -> bool:
@@ -88,8 +91,10 @@ class GuidedTest:
 
     @property
     def is_steady(self) -> bool:
-        curve = self.pump.curve
-        return self._averager.is_steady({"flow_m3h": curve.flow[-1] / 3, "discharge_pressure_kpa": 50e3})
+        flow = first_known(
+            self.pump.sizes[0] / 3, self._cadence.latest.pumps.si("theoretical_flow_m3h")[0, self._column]
+        )
+        return self._averager.is_steady({"flow_m3h": float(flow), "discharge_pressure_kpa": 50e3})
 
     def point(self, typed: Mapping[str, Reading], *, force: bool) -> dict[str, str]:
         """The averaged readings, with those that were read by hand in their place."""
@@ -111,12 +116,8 @@ class GuidedTest:
             point["bep_ratio"] for point in (self.test.result or {}).get("points", ()) if point["bep_ratio"] is not None
         ]
         target = next_bep_ratio(taken) if taken else None
-        flow = (
-            (target or math.nan)
-            * self.pump.curve.bep_flow
-            * si_value(record, "speed_rpm")
-            / self.pump.model.rated_speed
-        )
+        bep_flow = self.pump.curve.bep_flow if isinstance(self.pump, CentrifugalPump) else math.nan
+        flow = (target or math.nan) * bep_flow * si_value(record, "speed_rpm") / self.pump.rated_speed
         return {
             "live": record,
             "steady": self.is_steady,
@@ -132,6 +133,11 @@ class GuidedTest:
             return "Start the pump, and wait until it has settled."
         if not self.test.points:
             return "Open the discharge valve fully. Take the first point when the readings are steady."
+        if not isinstance(self.pump, CentrifugalPump):
+            return (
+                "Raise the discharge pressure by a step, well within the pump's rating, and take a point when the "
+                "readings are steady. Never shut the valve. Finish after three points or more."
+            )
         if enough:
             return "That is enough points. Open the discharge valve again, and finish the test."
         if math.isnan(flow):

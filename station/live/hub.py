@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from station.config.installed import Owner
 from station.config.root import Config
 from station.live.cadence import Cadence
 from station.live.desk import Desk
 from station.live.notifier import Notifier
 from station.live.writer import Writer
-from station.monitor.inputs import Owner
 from station.monitor.learnt import Learnt
 from station.monitor.records import STATION, Measurement, Record
 from station.sources.slate import Slate
@@ -60,6 +60,10 @@ class Hub:
 
     def cadence_of(self, station: str) -> Cadence:
         return self._places[STATION.name][station, None][0]
+
+    def progress(self, owner: Owner, *, well: bool = False) -> Record:
+        """How much of a baseline, and of the recent window after it, has been gathered."""
+        return self.cadence_of(owner[0]).monitor.learner_of(owner, well=well).progress(owner)
 
     def learnt(self) -> Learnt:
         whole = Learnt()

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
+from station.config.installed import Owner
 from station.live.clock import now_ms
 from station.live.hub import Hub
 from station.monitor.engine import Monitor
 from station.monitor.findings import Finding
-from station.monitor.inputs import Owner
 from station.store import baselines
 
 log = logging.getLogger(__name__)
@@ -25,18 +25,19 @@ async def save_learning(hub: Hub) -> None:
 
 
 async def reset_baseline(
-    hub: Hub, owner: Owner, reason: str, replace_with: Callable[[Monitor], None] | None = None
+    hub: Hub, owner: Owner, reason: str, replace_with: Callable[[Monitor], None] | None = None, *, well: bool = False
 ) -> None:
     monitor = hub.cadence_of(owner[0]).monitor
-    before = baselines.snapshots(monitor)
-    ended = monitor.diagnosis.reset(owner)
+    learner = monitor.learner_of(owner, well=well)
+    before = [baselines.snapshot(learner.memory)]
+    ended = learner.reset(owner)
     if replace_with is not None:
         replace_with(monitor)
-    after = baselines.snapshots(monitor)
+    after = [baselines.snapshot(learner.memory)]
 
     def store(connection: sqlite3.Connection) -> None:
         baselines.save(connection, before, only={owner})
-        baselines.retire(connection, "station" if owner[1] is None else "pump", owner, now_ms(), reason)
+        baselines.retire(connection, learner.memory.measurement, owner, now_ms(), reason)
         baselines.save(connection, after, only={owner})
 
     await hub.desk.submit([Finding(now_ms(), key, "low", None) for key in ended], store)

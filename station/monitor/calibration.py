@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from station.config.root import Channel, Config, InstalledPump
+from station.config.installed import Channel, InstalledPump
+from station.config.root import Config
 from station.config.signals import Signal
 from station.hydraulics.arrays import Array, floats
-from station.hydraulics.liquids import water
 from station.monitor.samples import Qualities, Quality
 from station.tables.units import Dimension
 
@@ -18,6 +18,8 @@ _LEVELS = (-11e3, 9e3)
 _POSSIBLE = {
     "suction_pressure": _PRESSURES,
     "discharge_pressure": _PRESSURES,
+    "upstream_pressure": _PRESSURES,
+    "downstream_pressure": _PRESSURES,
     "suction_level": _LEVELS,
     "delivery_level": _LEVELS,
     "power_factor": (-1.02, 1.02),
@@ -66,9 +68,9 @@ def unit_line(config: Config, channel: Channel) -> tuple[float, float]:
     if unit is None:
         return 1.0, 0.0
     if channel.name == "speed" and channel.pump is not None and unit.dimension != Dimension.ROTATION:
-        model = config.pumps[channel.station, channel.pump].model
-        at_rated = model.rated_frequency if unit.dimension == Dimension.FREQUENCY else 1.0
-        return unit.factor * model.rated_speed / (at_rated or np.nan), 0.0
+        pump = config.pumps[channel.station, channel.pump]
+        at_rated = pump.model.rated_frequency if unit.dimension == Dimension.FREQUENCY else 1.0
+        return unit.factor * pump.rated_speed / (at_rated or np.nan), 0.0
     return unit.factor, unit.offset
 
 
@@ -104,12 +106,13 @@ def _bounds(config: Config, channel: Channel) -> tuple[float, float]:
 
 def _pump_bounds(pump: InstalledPump, channel: Channel) -> tuple[float, float] | None:
     if channel.name == "speed":
-        return -2 * pump.model.rated_speed, 2.5 * pump.model.rated_speed
-    if channel.name == "flow":
+        bounds = -2 * pump.rated_speed, 2.5 * pump.rated_speed
+    elif channel.name == "flow":
         by_mass = channel.signal.unit is not None and channel.signal.unit.dimension == Dimension.MASS_FLOW
-        limit = 3 * pump.curve.flow[-1] * (1000 if by_mass else 1)
-        return -limit, limit
-    if channel.name in ("shaft_power", "electrical_power"):
-        most = np.fmax.reduce(pump.curve.power_per_weight) * float(water().weight)
-        return (-0.5 * most, 10 * most) if np.isfinite(most) else None
-    return None
+        limit = 3 * pump.sizes[0] * (1000 if by_mass else 1)
+        bounds = -limit, limit
+    elif channel.name in ("shaft_power", "electrical_power"):
+        bounds = -0.5 * (most := pump.sizes[2]), 10 * most
+    else:
+        return None
+    return bounds if np.isfinite(bounds[1]) else None

@@ -5,18 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from station.config.root import Channel, Config
+from station.config.installed import Channel, Owner, ReciprocatingPump
+from station.config.root import Config
 from station.monitor.centrifugal.group import CentrifugalPumps
 from station.monitor.centrifugal.point import Point
-from station.monitor.findings import Finding, Latch
+from station.monitor.findings import Finding
 from station.monitor.inputs import Batch, Wiring
+from station.monitor.kinds import Merger, beside
+from station.monitor.limit_rules import LimitRules
+from station.monitor.reciprocating.group import ReciprocatingPumps
 from station.monitor.records import Records
 from station.monitor.samples import Quality, Samples
 from station.monitor.signal_rules import SignalRules
 from station.monitor.site import Sites
 from station.monitor.states import Activity
 from station.monitor.totals import station_records
-from station.monitor.trends.memory import Memory
+from station.monitor.trends.memory import Learner
+from station.monitor.valves.group import Valves
 
 # Batches of about this many readings keep the working arrays in the processor's cache.
 _READINGS_IN_A_BATCH = 200_000
@@ -27,35 +32,43 @@ class Assessment:
     batch: Batch
     pumps: Records
     stations: Records
-    point: Point
+    valves: Records | None
+    activity: Activity
+    point: Point  # of the centrifugal pumps alone
     findings: list[Finding]
 
     @property
-    def activity(self) -> Activity:
-        return self.point.activity
-
-    @property
     def records(self) -> tuple[Records, ...]:
-        return self.pumps, self.stations
+        return self.pumps, self.stations, *([self.valves] if self.valves else [])
 
 
 class Monitor:
     """`channels` names the columns of the samples. A signal that is not among them, nor a constant, is lacking."""
 
     def __init__(self, config: Config, channels: Sequence[Channel], *, recorded: bool = False) -> None:
-        self.wiring = Wiring(config, channels, recorded=recorded)
-        self._sites = Sites(config, self.wiring)
-        self.centrifugal = CentrifugalPumps(config, self.wiring, self._sites, recorded=recorded)
+        self.wiring = wiring = Wiring(config, channels, recorded=recorded)
+        self._sites = sites = Sites(config, wiring)
+        self._grouping = sites.grouping_of(list(config.pumps.values()))
+        self.centrifugal = CentrifugalPumps(config, wiring, sites, recorded=recorded)
         self.diagnosis = self.centrifugal.diagnosis
-        self._signals = SignalRules(config, self.wiring)
+        self.valves = Valves(config, wiring, sites) if config.valves else None
+        self._signals, self._limits = SignalRules(config, wiring), LimitRules(config, wiring)
+        self.learners = [*self.diagnosis.learners, self.centrifugal.wells.learner]
+        self.latches = [*self.centrifugal.latches, self._signals.latch, self._limits.latch]
+        self.latches += self.valves.latches if self.valves else []
+        self.reciprocating = None
+        if config.pumps_of_kind(ReciprocatingPump):
+            self.reciprocating = ReciprocatingPumps(config, wiring, sites, recorded=recorded)
+            kinds = self.centrifugal.instruments.owners, self.reciprocating.instruments.owners
+            self._merger = Merger(list(config.pumps), kinds)
+            self.learners.append(self.reciprocating.learner)
+            self.latches += self.reciprocating.latches
 
-    @property
-    def latches(self) -> list[Latch]:
-        return [*self.centrifugal.latches, self._signals.latch]
-
-    @property
-    def memories(self) -> tuple[Memory, ...]:
-        return self.diagnosis.pump_memory, self.diagnosis.station_memory
+    def learner_of(self, owner: Owner, *, well: bool = False) -> Learner:
+        """What keeps the baseline of a station, of a pump, or of a pump's well."""
+        if well:
+            return self.centrifugal.wells.learner
+        return next(each for each in self.learners if owner in each.memory.column_of)
 
     def blank(self, time_ms: int) -> Assessment:
         """What is known before any reading. It lasts no time, so it moves no delay and no total."""
@@ -72,14 +85,23 @@ class Monitor:
         if following:
             next_batch = self.wiring.batch(following[:1])
             ahead = next_batch, self._sites.read(next_batch)
-        pumps = self.centrifugal.assess(batch, site, ahead, findings)
-        activity = pumps.point.activity
-        batch = pumps.batch
+        if self.reciprocating is None:
+            assessed = self.centrifugal.assess(batch, site, ahead, findings)
+            pumps, activity = assessed.records, assessed.point.activity
+        else:
+            pistons, piston_point = self.reciprocating.assess(batch, site, ahead, findings)
+            shared = beside(site, pistons, piston_point.activity, self.reciprocating.instruments.grouping)
+            assessed = self.centrifugal.assess(batch, shared, ahead, findings)
+            pumps = self._merger.records(assessed.records, pistons)
+            activity = self._merger.activity(assessed.point.activity, piston_point.activity)
+        batch = assessed.batch
         self._signals.judge(batch, activity.resting, findings)
+        self._limits.judge(batch, activity.resting, findings)
         site = site if batch is read else self._sites.read(batch)
-        stations = station_records(self._sites, site, pumps.records, self.centrifugal.instruments.grouping)
+        stations = station_records(self._sites, site, pumps, self._grouping)
+        valves = self.valves.assess(batch, site, pumps, stations, findings) if self.valves else None
         findings.sort(key=lambda finding: finding.time_ms)
-        return Assessment(batch, pumps.records, stations, pumps.point, findings)
+        return Assessment(batch, pumps, stations, valves, activity, assessed.point, findings)
 
     def assess_all(self, samples: Samples, rows_in_a_batch: int | None = None) -> Iterator[Assessment]:
         size = rows_in_a_batch or max(_READINGS_IN_A_BATCH // max(samples.raw.shape[1], 1), 1)

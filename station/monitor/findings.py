@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from station.config.alarms import Priority, Rule
-from station.config.root import InstalledPump
+from station.config.installed import InstalledPump
 from station.hydraulics.arrays import Array, Mask, Values, floats
 from station.monitor.samples import Samples
 from station.monitor.series import Stopwatch, fill_forward, shifted
@@ -20,10 +20,15 @@ class AlarmKey(NamedTuple):
     pump: str | None
     kind: str
     item: str | None = None
+    valve: str | None = None
+
+    @property
+    def owner(self) -> tuple[str | None, str | None]:
+        return self.station, self.pump or self.valve
 
     @property
     def place(self) -> str:
-        return "/".join(part for part in (self.station, self.pump) if part is not None)
+        return "/".join(part for part in self.owner if part is not None)
 
     @property
     def title(self) -> str:
@@ -86,12 +91,16 @@ class Latch:
     def setting(self, name: str) -> Array:
         return floats([getattr(rule, name, 0.0) for rule in self._rules])
 
+    def stated(self, name: str, otherwise: Values) -> Array:
+        """A setting where the user gave it, for equipment that its usual default does not suit."""
+        return floats(np.where([name in rule.model_fields_set for rule in self._rules], self.setting(name), otherwise))
+
     def restore(self, standing: Collection[AlarmKey]) -> None:
         self.standing = np.array([key in standing for key in self.keys], dtype=bool)
 
     def release(self, owner: tuple[str, str | None]) -> list[AlarmKey]:
         """End an owner's alarms from outside. Returns their keys."""
-        own = np.array([key[:2] == owner for key in self.keys], dtype=bool)
+        own = np.array([key.owner == owner for key in self.keys], dtype=bool)
         self.standing = self.standing & ~own
         return [key for key, is_own in zip(self.keys, own, strict=True) if is_own]
 
@@ -128,3 +137,27 @@ class Latch:
 def pump_latch(pumps: Sequence[InstalledPump], kind: str, item: str | None = None) -> Latch:
     keys = [AlarmKey(pump.station_name, pump.name, kind, item) for pump in pumps]
     return Latch(keys, [pump.alarms.rule(kind) for pump in pumps])
+
+
+class Verdict(NamedTuple):
+    """Where an alarm's condition is met now, and where the alarm stands."""
+
+    met: Mask
+    standing: Mask
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Updates latches for one batch. A cause pauses the alarms that it explains, and ends them once it stands."""
+
+    samples: Samples
+    findings: list[Finding]
+    judged: Mask | bool = True
+    resting: Mask | bool = False
+
+    def __call__(self, latch: Latch, excess: Array, describe: Describe, *causes: Verdict) -> Verdict:
+        judged, rest = self.judged, self.resting
+        for met, standing in causes:
+            judged, rest = judged & ~met, rest | standing
+        excess = np.where(judged, excess, np.nan)
+        return Verdict(latch.met(excess), latch.update(self.samples, excess, describe, self.findings, rest))

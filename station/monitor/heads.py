@@ -5,14 +5,15 @@ import numpy as np
 from station.hydraulics.arrays import Array, first_known, floats
 from station.hydraulics.head import head_at_gauge
 from station.hydraulics.pipes import head_loss, velocity_head
-from station.monitor.instruments import Instruments, Readings, choose
+from station.monitor.instruments import AnyInstruments, Readings, choose
 from station.monitor.site import side_by_side
 
 
 class Heads:
     """The method is settled by which instruments a pump has. One that fails makes the head unknown."""
 
-    def __init__(self, instruments: Instruments) -> None:
+    def __init__(self, instruments: AnyInstruments, *, steady_branches: bool = True) -> None:
+        """Without `steady_branches`, the losses of the pumps' own pipes are left to the caller."""
         pumps, each = instruments.pumps, instruments.each
         self._centerline = each(lambda pump: pump.pump.centerline)
         self._static_head = each(lambda pump: pump.station.system.static_head)
@@ -20,10 +21,12 @@ class Heads:
         self._discharge_height = each(lambda pump: pump.pump.discharge.gauge_height)
         self._suction_pipes = side_by_side([pump.pump.suction.pipes for pump in pumps])
         self._discharge_pipes = side_by_side([pump.pump.discharge.pipes for pump in pumps])
+        self._risers = side_by_side([pump.pump.risers for pump in pumps])
+        self._has_riser = instruments.which(lambda pump: bool(pump.pump.risers))
         self._main = side_by_side([[part.pipe for part in pump.station.system.pipes] for pump in pumps])
         self._has_main = instruments.which(lambda pump: bool(pump.station.system.pipes))
-        self._has_suction_pipe = instruments.which(lambda pump: bool(pump.pump.suction.pipes))
-        self._has_discharge_pipe = instruments.which(lambda pump: bool(pump.pump.discharge.pipes))
+        self._has_suction_pipe = instruments.which(lambda pump: bool(pump.pump.suction.pipes)) & steady_branches
+        self._has_discharge_pipe = instruments.which(lambda pump: bool(pump.pump.discharge.pipes)) & steady_branches
 
         self.suction_by_gauge = instruments.has("suction_pressure") | instruments.by_suction_header
         self.discharge_by_gauge = instruments.has("discharge_pressure") | instruments.by_discharge_header
@@ -48,7 +51,7 @@ class Heads:
         self._discharge_velocity_head = first_known(
             np.where(self.by_gauges, discharge + 0 * suction, discharge), self._suction_velocity_head
         )
-        self.depends_on_flow = self._discharge_velocity_head != self._suction_velocity_head
+        self.depends_on_flow = (self._discharge_velocity_head != self._suction_velocity_head) | self._has_riser
 
     def suction(self, readings: Readings, flow: Array) -> Array:
         """Total head at the suction, above the centerline."""
@@ -66,17 +69,23 @@ class Heads:
         by_levels = readings.site.delivery_level - readings.suction_level
         return floats(np.where(self.lift_by_levels, by_levels, self._static_head))
 
+    def at_discharge_gauge(self, readings: Readings, flow: Array) -> Array:
+        velocity_head = self._discharge_velocity_head * flow**2
+        return head_at_gauge(readings.discharge_pressure, velocity_head, self._discharge_height, readings.site.liquid)
+
+    def main_loss(self, readings: Readings, main_flow: Array) -> Array:
+        return floats(np.where(self._has_main, head_loss(main_flow, self._main, readings.site.liquid), 0.0))
+
     def total(self, readings: Readings, flow: Array, main_flow: Array, pumps_on: Array) -> Array:
-        discharge = head_at_gauge(
-            readings.discharge_pressure,
-            self._discharge_velocity_head * flow**2,
-            self._discharge_height,
-            readings.site.liquid,
-        )
+        head = self._without_riser(readings, flow, main_flow, pumps_on)
+        return choose(self._has_riser, lambda: head + head_loss(flow, self._risers, readings.site.liquid), head)
+
+    def _without_riser(self, readings: Readings, flow: Array, main_flow: Array, pumps_on: Array) -> Array:
+        discharge = self.at_discharge_gauge(readings, flow)
         if self.measured.all():
             return discharge - self.suction(readings, flow)
         liquid = readings.site.liquid
-        beyond = np.where(self._has_main, head_loss(main_flow, self._main, liquid), 0.0)
+        beyond = self.main_loss(readings, main_flow)
         beyond = beyond + np.where(self._has_discharge_pipe, head_loss(flow, self._discharge_pipes, liquid), 0.0)
         discharge = np.where(self.measured, discharge, readings.site.delivery_level - self._centerline + beyond)
         by_lift = self.lift(readings) + beyond + self._suction_loss(readings, flow)

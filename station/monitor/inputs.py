@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from station.config.root import Channel, Config
+from station.config.installed import Channel, Owner
+from station.config.root import Config
 from station.hydraulics.arrays import Array, Mask, Values, floats
 from station.monitor.calibration import Calibration
 from station.monitor.samples import Qualities, Quality, Samples
 from station.tables.units import Dimension
-
-Owner = tuple[str, str | None]  # a station, and one of its pumps or None for its own signals
 
 
 @dataclass(frozen=True)
@@ -32,13 +31,11 @@ class Wiring:
     def __init__(self, config: Config, channels: Sequence[Channel], *, recorded: bool) -> None:
         self.calibration = Calibration(config, channels, recorded=recorded)
         self.channels = list(channels)
-        self.column_of = {(each.station, each.pump, each.name): column for column, each in enumerate(channels)}
+        self.column_of = {each.key: column for column, each in enumerate(channels)}
         constants = [channel for channel in config.channels if channel.signal.value is not None]
         values = Calibration(config, constants).convert(floats([each.signal.value for each in constants]))
-        self.constant_of = {
-            (each.station, each.pump, each.name): value for each, value in zip(constants, values, strict=True)
-        }
-        self.unit_of = {(each.station, each.pump, each.name): each.signal.unit for each in (*channels, *constants)}
+        self.constant_of = {each.key: value for each, value in zip(constants, values, strict=True)}
+        self.unit_of = {each.key: each.signal.unit for each in (*channels, *constants)}
 
     def batch(self, samples: Samples) -> Batch:
         return Batch(samples, *self.calibration.judge(samples.raw, samples.quality))

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from typing import Any, Generic
 
 import numpy as np
 
-from station.config.root import InstalledPump
+from station.config.installed import InstalledPump, Owner, PumpT
 from station.config.signals import PumpSignals
-from station.hydraulics.arrays import Array, Mask, first_known, floats
+from station.hydraulics.arrays import Array, Mask, Values, first_known, floats
 from station.hydraulics.power import Losses, power_from_torque, three_phase_power
-from station.monitor.inputs import Batch, Owner, Tap, Wiring
-from station.monitor.series import Grouping
-from station.monitor.site import Site, Sites
+from station.monitor.inputs import Batch, Tap, Wiring
+from station.monitor.site import OtherLiquids, Site, Sites
 
 # Levels and temperatures move slowly, so they may be combined with newer readings for as long as they are fresh.
 _QUICK_SIGNALS = (
@@ -40,12 +40,12 @@ class Readings:
     temperature_rise: Array
 
 
-class Instruments:
-    def __init__(self, pumps: Sequence[InstalledPump], wiring: Wiring, sites: Sites) -> None:
+class Instruments(Generic[PumpT]):
+    def __init__(self, pumps: Sequence[PumpT], wiring: Wiring, sites: Sites) -> None:
         self.pumps = list(pumps)
         self.owners: list[Owner] = [(pump.station_name, pump.name) for pump in pumps]
-        index_of = {name: index for index, name in enumerate(sites.names)}
-        self.grouping = Grouping(np.array([index_of[pump.station_name] for pump in pumps], np.int64), len(index_of))
+        self.grouping = sites.grouping_of(pumps)
+        self._liquids = OtherLiquids([pump.pump.liquid for pump in pumps])
         self.taps = {name: Tap(wiring, self.owners, name) for name in PumpSignals.model_fields}
         at_station: list[Owner] = [(pump.station_name, None) for pump in pumps]
         self.station_taps = {name: Tap(wiring, at_station, name) for name in sites.taps}
@@ -73,11 +73,11 @@ class Instruments:
         metered = self.taps["voltage"].varies & self.taps["power_factor"].varies
         self.electrical_power_inferred = self.electrical_by_losses | (self._by_current & ~metered)
 
-    def each(self, value_of: Callable[[InstalledPump], float | None]) -> Array:
+    def each(self, value_of: Callable[[PumpT], float | None]) -> Array:
         """A setting of every pump, NaN where it is not given."""
         return floats([value_of(pump) for pump in self.pumps])
 
-    def which(self, holds_for: Callable[[InstalledPump], bool]) -> Mask:
+    def which(self, holds_for: Callable[[PumpT], bool]) -> Mask:
         return np.array([holds_for(pump) for pump in self.pumps], dtype=bool)
 
     def has(self, *signals: str) -> Mask:
@@ -91,7 +91,7 @@ class Instruments:
 
     def read(self, batch: Batch, by_station: Site) -> tuple[Readings, Readings]:
         """All fresh readings, to be shown; and those close enough in time to the pump's newest to be combined."""
-        site = by_station.for_each(self.grouping)
+        site = self._liquids.put_in(by_station.for_each(self.grouping))
         own = {name: tap.read(batch) for name, tap in self.taps.items()}
         own["flow"] = self.taps["flow"].volume_flow(batch, site.density)
         for name in ("suction_pressure", "discharge_pressure"):
@@ -109,6 +109,27 @@ class Instruments:
                 if (too_old := age > oldest_allowed).any():
                     values[name], skewed = np.where(too_old, np.nan, values[name]), True
         return shown, self._readings(site, own, common) if skewed else shown
+
+    def fields(self, shown: Readings, on: Mask) -> tuple[dict[str, Values], dict[str, Mask]]:
+        """The record's values that are readings, and where each was inferred."""
+
+        def while_on(inferred: Mask, values: Array) -> Array:
+            return floats(np.where(inferred & ~on, np.nan, values))
+
+        values: dict[str, Values] = {
+            "speed_rpm": while_on(self.fixed_speed, shown.speed),
+            "suction_pressure_kpa": shown.suction_pressure,
+            "discharge_pressure_kpa": shown.discharge_pressure,
+            "shaft_power_kw": while_on(self.shaft_power_inferred, shown.shaft_power),
+            "electrical_power_kw": while_on(self.electrical_by_losses, shown.electrical_power),
+        }
+        return values, {
+            "speed_rpm": self.fixed_speed,
+            "suction_pressure_kpa": self.by_suction_header,
+            "discharge_pressure_kpa": self.by_discharge_header,
+            "shaft_power_kw": self.shaft_power_inferred,
+            "electrical_power_kw": self.electrical_power_inferred,
+        }
 
     def _stand_in(self, name: str) -> Mask:
         return ~self.has(name) & self.station_taps[name].present
@@ -140,6 +161,9 @@ class Instruments:
             fault=own["fault"],
             temperature_rise=own["temperature_rise"],
         )
+
+
+AnyInstruments = Instruments[Any]
 
 
 def choose(where: Mask, compute: Callable[[], Array], otherwise: Array) -> Array:

@@ -9,9 +9,9 @@ from functools import cache, cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from station.config.installed import Owner
 from station.display import JOULES_PER_KWH
 from station.hydraulics.arrays import Array, Indexes, Mask, Values
-from station.monitor.inputs import Owner
 
 Record = dict[str, object]
 States = NDArray[np.int8]
@@ -19,8 +19,10 @@ States = NDArray[np.int8]
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _FROM_SI = {
     "_m3h": 3600.0,
+    "_m3h_m": 3600.0,
     "_kpa": 1e-3,
     "_kw": 1e-3,
+    "_kj": 1e-3,
     "_rpm": 60.0,
     "_pct": 100.0,
     "_pts": 100.0,
@@ -134,6 +136,16 @@ PUMP = Measurement(
         "npsh_margin_uncertainty_m",
         "thermodynamic_efficiency_pct",
         "thermodynamic_flow_m3h",
+        "expected_slip_pct",
+        "slip_drift_pts",
+        "peak_pressure_kpa",
+        "lowest_suction_head_m",
+        "suction_level_m",
+        "submergence_m",
+        "rest_level_m",
+        "drawdown_m",
+        "specific_capacity_m3h_m",
+        "specific_capacity_drift_pct",
     ),
     has_state=True,
 )
@@ -150,7 +162,29 @@ STATION = Measurement(
         "pumps_running",
     ),
 )
-MEASUREMENTS = {measurement.name: measurement for measurement in (PUMP, STATION)}
+VALVE = Measurement(
+    "valve",
+    (
+        "upstream_pressure_kpa",
+        "downstream_pressure_kpa",
+        "pressure_drop_kpa",
+        "flow_m3h",
+        "position_pct",
+        "velocity_m_s",
+        "loss_coefficient",
+        "kv_m3h",
+        "open_kv_m3h",
+        "expected_kv_m3h",
+        "kv_ratio",
+        "cavitation_index",
+        "setting_error_pct",
+        "lost_power_kw",
+        "throttling_power_kw",
+        "wasted_kwh_per_year",
+        "wasted_cost_per_year",
+    ),
+)
+MEASUREMENTS = {measurement.name: measurement for measurement in (PUMP, STATION, VALVE)}
 
 
 @dataclass(frozen=True)
@@ -172,6 +206,9 @@ class Records:
 
     def si(self, field: str) -> Array:
         return np.broadcast_to(self.values.get(field, np.nan), self.shape)
+
+    def is_inferred(self, field: str) -> Mask:
+        return np.broadcast_to(self.inferred.get(field, False), self.shape)
 
     def __getitem__(self, field: str) -> Array:
         """A field in the unit of its name."""

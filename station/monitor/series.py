@@ -56,3 +56,35 @@ class Grouping:
     def shared_total(self, by_column: Values | Mask) -> Array:
         """Each column's station's sum."""
         return self.spread(self.total(by_column))
+
+
+class RecentEvents:
+    """For each column, how many events fell within its last so many seconds."""
+
+    def __init__(self, window: Array) -> None:
+        self._window_ms = np.round(window * 1000).astype(np.int64)
+        self._clock_ms = self._next_expiry_ms = 0
+        self._times: dict[int, Indexes] = {}
+        self._counts = np.zeros((1, len(window)), dtype=np.int64)
+
+    def excess(self, events: Mask, duration_ms: Indexes, limit: Array) -> Array:
+        """The count less a limit. After a restart, a whole window must pass before a low count means anything."""
+        clock = self._clock_ms + np.cumsum(duration_ms)
+        self._clock_ms = int(clock[-1])
+        excess = self._count(clock, events) - limit
+        return floats(np.where((excess > 0) | (clock[:, None] >= self._window_ms), excess, np.nan))
+
+    def _count(self, clock: Indexes, events: Mask) -> Indexes:
+        if len(clock) == 1 and not events.any() and clock[0] < self._next_expiry_ms:
+            return self._counts
+        counts = np.zeros(events.shape, dtype=np.int64)
+        for column in {*self._times, *np.flatnonzero(events.any(axis=0)).tolist()}:
+            times = np.r_[self._times.pop(column, clock[:0]), clock[events[:, column]]]
+            expired = np.searchsorted(times, clock - self._window_ms[column], "right")
+            counts[:, column] = np.searchsorted(times, clock, "right") - expired
+            if counts[-1, column]:
+                self._times[column] = times[-counts[-1, column] :]
+        self._counts = counts[-1:]
+        expiries = (int(times[0] + self._window_ms[column]) for column, times in self._times.items())
+        self._next_expiry_ms = min(expiries, default=2**62)
+        return counts

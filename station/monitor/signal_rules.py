@@ -28,8 +28,8 @@ class SignalRules:
     def __init__(self, config: Config, wiring: Wiring) -> None:
         self._config, self._wiring = config, wiring
         channels = wiring.channels
-        keys = [AlarmKey(channel.station, channel.pump, "signal_fault", channel.name) for channel in channels]
-        self.latch = Latch(keys, [config.alarms_of(channel.station, channel.pump).signal_fault for channel in channels])
+        keys = [AlarmKey(each.station, each.pump, "signal_fault", each.name, each.valve) for each in channels]
+        self.latch = Latch(keys, [config.alarms_of(*channel.owner).signal_fault for channel in channels])
         column_of = {owner: column for column, owner in enumerate(config.pumps)}
         self._pump_of_channel = np.array(
             [column_of.get((channel.station, channel.pump or ""), -1) for channel in channels], dtype=np.int64

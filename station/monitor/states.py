@@ -8,6 +8,8 @@ from station.hydraulics.arrays import Array, Indexes, Mask, floats
 from station.monitor.records import State, States
 from station.monitor.series import Stopwatch, fill_forward, shifted
 
+RUNNING_SPEED = 0.10  # of the rated speed
+RUNNING_POWER = 0.05  # of the rated power
 _LONG_AGO_MS = 2**50
 
 

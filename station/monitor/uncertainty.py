@@ -4,12 +4,12 @@ from functools import reduce
 
 import numpy as np
 
-from station.config.root import InstalledPump
+from station.config.installed import InstalledPump
 from station.config.signals import Accuracy
 from station.hydraulics.arrays import Array, Values, floats, ratio
 from station.monitor.centrifugal.temperatures import Thermal
 from station.monitor.heads import Heads
-from station.monitor.instruments import Instruments, Readings
+from station.monitor.instruments import AnyInstruments, Readings
 
 USUAL_ACCURACY = {
     "suction_pressure": Accuracy(0.005, 1e3),
@@ -35,16 +35,16 @@ def quadrature(*parts: Values) -> Array:
     return floats(np.sqrt(reduce(np.add, map(np.square, parts))))
 
 
-def _accuracy(pump: InstalledPump, name: str) -> Accuracy:
+def stated_accuracy(pump: InstalledPump, name: str) -> Accuracy:
     signal = getattr(pump.pump.signals, name, None) or getattr(pump.station.signals, name, None)
     return USUAL_ACCURACY[name] if signal is None or signal.accuracy is None else signal.accuracy
 
 
 class Uncertainty:
-    def __init__(self, instruments: Instruments, heads: Heads) -> None:
+    def __init__(self, instruments: AnyInstruments, heads: Heads) -> None:
         self._instruments, self._heads = instruments, heads
         self._accuracies = {
-            name: floats([_accuracy(pump, name) for pump in instruments.pumps]).reshape(-1, 2).T
+            name: floats([stated_accuracy(pump, name) for pump in instruments.pumps]).reshape(-1, 2).T
             for name in USUAL_ACCURACY
         }
         self._weather = np.where(instruments.station_taps["atmospheric_pressure"].present, 0.0, _WEATHER)

@@ -54,7 +54,7 @@ def dots(
 
 def axis(title: str, unit: Shown | None = None, *, from_zero: bool = True) -> dict[str, Any]:
     return {
-        "title": {"text": f"{title} ({unit.symbol})" if unit else title, "standoff": 6},
+        "title": {"text": f"{title} ({unit.symbol})" if unit and unit.symbol else title, "standoff": 6},
         "rangemode": "tozero" if from_zero else "normal",
         "gridcolor": GRID,
         "zerolinecolor": FAINT,

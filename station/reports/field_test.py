@@ -10,6 +10,7 @@ from station.display import Display, Shown
 from station.monitor.records import from_si, si_value
 from station.reports.charts import ABNORMAL, FAINT, GREY, INK, Figure, Trace, axis, dots, figure, line, numbers
 from station.reports.page import local_time, render_report
+from station.reports.slip_test import slip_figures
 from station.store.field_tests import StoredTest
 
 _MOST_EARLIER_TESTS = 5
@@ -25,10 +26,10 @@ def field_test_report(test: StoredTest, all_tests: Sequence[StoredTest], config:
         for each in [each for each in all_tests if each.id != test.id and each.state == "finished"][
             :_MOST_EARLIER_TESTS
         ]
-        if each.result
+        if each.result and each.result["kind"] == result["kind"]
     }
     return render_report(
-        "field_test.html",
+        "slip_test.html" if result["kind"] == "reciprocating" else "field_test.html",
         config.display,
         result=result,
         date=local_time(test.time_ms, config.timezone),
@@ -40,6 +41,8 @@ def field_test_report(test: StoredTest, all_tests: Sequence[StoredTest], config:
 
 
 def field_test_figures(result: Document, others: Mapping[str, Document], show: Display) -> list[Figure]:
+    if result["kind"] == "reciprocating":
+        return slip_figures(result, others, show)
     figures = []
     for field, title, unit, doubt in (
         ("head_m", "Head", show.head, "head_uncertainty_pct"),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from station.config.alarms import PREFERRED_REGION
-from station.config.root import InstalledPump
+from station.config.installed import CentrifugalPump
 from station.display import Display
 from station.hydraulics.affinity import CurveSet
 from station.hydraulics.arrays import Array, Mask
@@ -14,7 +14,7 @@ from station.reports.charts import FAINT, GREY, Figure, Trace, axis, dots, figur
 
 
 class PumpCharts:
-    def __init__(self, pump: InstalledPump, display: Display, speed_ratio: float = 1.0) -> None:
+    def __init__(self, pump: CentrifugalPump, display: Display, speed_ratio: float = 1.0) -> None:
         self._pump, self._show = pump, display
         self.speed_ratio = speed_ratio if speed_ratio > 0.1 else 1.0
         self._curves = CurveSet([pump.curve], pump.model.speed_correction)

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from station.config.installed import CentrifugalPump
 from station.config.root import Config
 from station.hydraulics.arrays import Array
 from station.monitor.engine import Assessment
@@ -19,7 +20,15 @@ from station.studies.summary import by_saving
 
 _ROWS_DRAWN = 1600
 _MOST_PUMPS_DRAWN = 40
-_FIELDS = ("flow_at_rated_speed_m3h", "head_at_rated_speed_m", "efficiency_deviation_pts", "efficiency_drift_pts")
+_FIELDS = (
+    "flow_at_rated_speed_m3h",
+    "head_at_rated_speed_m",
+    "efficiency_deviation_pts",
+    "efficiency_drift_pts",
+    "slip_pct",
+    "expected_slip_pct",
+    "specific_capacity_m3h_m",
+)
 
 
 class ReplayReport:
@@ -41,7 +50,11 @@ class ReplayReport:
     def render(self, result: Replay, file_name: str) -> str:
         config, times = self._config, result.recording.samples.time_ms
         kept = {name: np.concatenate(parts) for name, parts in self._kept.items()}
-        drawn = [column for column in range(len(config.pumps)) if np.isfinite(kept[_FIELDS[0]][:, column]).any()]
+        drawn = [
+            column
+            for column in range(len(config.pumps))
+            if any(np.isfinite(kept[field][:, column]).any() for field in _FIELDS)
+        ]
         labels = [pump.label for pump in config.pumps.values()]
         return render_report(
             "replay.html",
@@ -52,6 +65,7 @@ class ReplayReport:
             timezone=config.timezone,
             when=lambda time_ms: local_time(time_ms, config.timezone),
             currency=config.tariff and config.tariff.currency,
+            valves=result.valves,
             repairs=by_saving(result.pumps),
             groups=alarm_groups(result),
             notes=[*result.recording.notes, *review(config, result.recording.channels)],
@@ -61,14 +75,23 @@ class ReplayReport:
 
     def _figures(self, kept: dict[str, Array], column: int) -> list[Figure]:
         show, zone = self._config.display, ZoneInfo(self._config.timezone)
-        flow, head, deviation, drift = (kept[field][:, column] for field in _FIELDS)
+        pump = list(self._config.pumps.values())[column]
+        flow, head, deviation, drift, slip, expected_slip, capacity = (kept[field][:, column] for field in _FIELDS)
         times = [f"{datetime.fromtimestamp(each, zone):%Y-%m-%d %H:%M:%S}" for each in kept["time"].tolist()]
         duty = dots("Duty", numbers(flow, show.flow), numbers(head, show.head), INK, 3) | {"opacity": 0.5}
-        figures = [PumpCharts(list(self._config.pumps.values())[column], show).head(duty)]
+        figures = [PumpCharts(pump, show).head(duty)] if isinstance(pump, CentrifugalPump) else []
         if np.isfinite(deviation).any():
             traces = [dots("Measured less rated", times, numbers(deviation, show.points), GREY, 3)]
             traces += [line("Drift", times, numbers(drift, show.points))] if np.isfinite(drift).any() else []
             figures.append(
                 figure(traces, {"type": "date", "showgrid": False}, axis("Efficiency", show.points), showlegend=True)
             )
+        for title, unit, values in (
+            ("Slip", show.fine_percent, slip),
+            ("Specific capacity", show.specific_capacity, capacity),
+        ):
+            if np.isfinite(values).any():
+                traces = [dots("Measured", times, numbers(values, unit), INK, 3)]
+                traces += [line("Expected", times, numbers(expected_slip, unit), GREY)] if values is slip else []
+                figures.append(figure(traces, {"type": "date", "showgrid": False}, axis(title, unit)))
         return figures

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from station.config.root import Channel, Config
+from station.config.installed import Channel
+from station.config.root import Config
 from station.errors import InputError, nearest_hint
 from station.hydraulics.arrays import Indexes
 from station.monitor.samples import Quality, Samples

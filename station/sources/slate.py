@@ -7,7 +7,8 @@ from itertools import chain
 
 import numpy as np
 
-from station.config.root import Channel, Config
+from station.config.installed import Channel
+from station.config.root import Config
 from station.config.sources import Source
 from station.hydraulics.arrays import floats
 from station.monitor.samples import Quality, Samples

@@ -9,20 +9,22 @@ from station.monitor.findings import AlarmKey
 from station.monitor.records import Record, iso_time
 
 COLUMNS = (
-    "id, station, pump, kind, item, priority, state, raised, cleared, message, advice, comment, "
+    "id, station, pump, kind, item, valve, priority, state, raised, cleared, message, advice, comment, "
     "shelved_until, acknowledged_by"
 )
 HISTORY_FIELDS = tuple(COLUMNS.split(", "))
 JOURNAL_FIELDS = (
     "time", "user", "action", "state", "comment", "shelved_until",
-    "alarm", "station", "pump", "kind", "item", "priority", "message",
+    "alarm", "station", "pump", "kind", "item", "valve", "priority", "message",
 )  # fmt: skip
 
-_MATCHING = " AND ".join(f"(:{name} IS NULL OR {name} = :{name})" for name in ("station", "pump", "kind", "priority"))
+_MATCHING = " AND ".join(
+    f"(:{name} IS NULL OR {name} = :{name})" for name in ("station", "pump", "valve", "kind", "priority")
+)
 
 
 def alarm_from(row: Sequence[Any]) -> Alarm:
-    return Alarm(row[0], AlarmKey(*row[1:5]), *row[5:])
+    return Alarm(row[0], AlarmKey(*row[1:6]), *row[6:])
 
 
 def insert_changes(connection: sqlite3.Connection, changes: Iterable[Change]) -> None:
@@ -59,7 +61,7 @@ def find_alarm(connection: sqlite3.Connection, alarm_id: int) -> Alarm | None:
 def alarm_history(connection: sqlite3.Connection, wanted: Mapping[str, object]) -> Iterator[Record]:
     """The alarms that stood at some time in a period, newest first.
 
-    `wanted` has start, end and limit, and station, pump, kind and priority, of which None matches all.
+    `wanted` has start, end and limit, and station, pump, valve, kind and priority, of which None matches all.
     """
     query = f"""
         SELECT {COLUMNS} FROM alarms WHERE raised < :end AND (cleared IS NULL OR cleared >= :start) AND {_MATCHING}
@@ -72,7 +74,7 @@ def journal(connection: sqlite3.Connection, wanted: Mapping[str, object]) -> Ite
     """Newest first. `wanted` is as for `alarm_history`."""
     query = f"""
         SELECT time, user, action, journal.state, journal.comment, journal.shelved_until,
-            alarm, station, pump, kind, item, priority, message
+            alarm, station, pump, kind, item, valve, priority, message
         FROM journal CROSS JOIN alarms ON alarms.id = alarm WHERE time >= :start AND time < :end AND {_MATCHING}
         ORDER BY time DESC, journal.id DESC LIMIT coalesce(:limit, -1)
     """

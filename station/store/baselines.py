@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from station.config.installed import Owner
 from station.config.root import Config
 from station.monitor.engine import Monitor
-from station.monitor.inputs import Owner
 from station.monitor.learnt import Learnt
-from station.monitor.trends.memory import Remembered
+from station.monitor.trends.memory import Learner, Memory, Remembered
 from station.store.database import peek
 
 log = logging.getLogger(__name__)
@@ -31,9 +31,11 @@ class Snapshot(NamedTuple):
 
 
 def snapshots(monitor: Monitor) -> list[Snapshot]:
-    return [
-        Snapshot(memory.measurement, memory.owners, memory.snapshot()) for memory in monitor.memories if memory.owners
-    ]
+    return [snapshot(learner.memory) for learner in monitor.learners if learner.memory.owners]
+
+
+def snapshot(memory: Memory) -> Snapshot:
+    return Snapshot(memory.measurement, memory.owners, memory.snapshot())
 
 
 def save(connection: sqlite3.Connection, taken: Sequence[Snapshot], only: Collection[Owner] | None = None) -> None:
@@ -54,7 +56,7 @@ def save(connection: sqlite3.Connection, taken: Sequence[Snapshot], only: Collec
 def restore(connection: sqlite3.Connection, monitor: Monitor) -> list[tuple[str, Owner]]:
     """Returns the owners whose stored baseline was learnt against another curve or motor, and so was not used."""
     outdated = []
-    for memory in monitor.memories:
+    for memory in (learner.memory for learner in monitor.learners):
         for column, owner in enumerate(memory.owners):
             key = (memory.measurement, owner[0], owner[1] or "")
             row = connection.execute(f"SELECT layout, numbers FROM baselines WHERE {_OWNED}", key).fetchone()
@@ -81,7 +83,7 @@ def retire(connection: sqlite3.Connection, measurement: str, owner: Owner, time_
 
 def take_up(connection: sqlite3.Connection, monitor: Monitor, time_ms: int) -> None:
     for measurement, owner in restore(connection, monitor):
-        log.warning("%s has another curve or motor now, so its baseline is learnt anew", "/".join(filter(None, owner)))
+        log.warning("%s is configured differently now, so its baseline is learnt anew", "/".join(filter(None, owner)))
         retire(connection, measurement, owner, time_ms, "outdated by the configuration")
 
 
@@ -89,15 +91,12 @@ def offer(connection: sqlite3.Connection, monitor: Monitor, stored: Monitor) -> 
     """Keep what a replay learnt, for each owner whose stored baseline is less complete. `stored` is a spare monitor."""
     restore(connection, stored)
 
-    def gathered(learner: Monitor, owner: Owner) -> float:
-        return sum(each for each in learner.diagnosis.progress(owner).values() if isinstance(each, float))
+    def gathered(learner: Learner, owner: Owner) -> float:
+        return sum(each for each in learner.progress(owner).values() if isinstance(each, float))
 
-    owners = [owner for memory in monitor.memories for owner in memory.owners]
-    save(
-        connection,
-        snapshots(monitor),
-        {owner for owner in owners if gathered(monitor, owner) > gathered(stored, owner)},
-    )
+    for new, old in zip(monitor.learners, stored.learners, strict=True):
+        if better := {owner for owner in new.memory.owners if gathered(new, owner) > gathered(old, owner)}:
+            save(connection, [snapshot(new.memory)], better)
 
 
 def read_learnt(config: Config) -> Learnt:

@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from station.monitor.inputs import Owner
+from station.config.installed import Owner
 from station.monitor.records import PUMP, Measurement, Record, iso_time
 from station.store import counters
 from station.store.rollups import ANY_ESTIMATED, DAY_FIELDS

@@ -70,7 +70,7 @@ def load_alarms(connection: sqlite3.Connection, alarms: Iterable[Alarm], end_ms:
     for alarm in alarms:
         cleared = end_ms if alarm.cleared_ms is None else alarm.cleared_ms
         if connection.execute(
-            "SELECT 1 FROM alarms WHERE station IS ? AND pump IS ? AND kind = ? AND item IS ? "
+            "SELECT 1 FROM alarms WHERE station IS ? AND pump IS ? AND kind = ? AND item IS ? AND valve IS ? "
             "AND raised <= ? AND coalesce(cleared, ?) >= ?",
             (*alarm.key, cleared, cleared, alarm.raised_ms),
         ).fetchone():

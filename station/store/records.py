@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from station.config.installed import Owner
 from station.hydraulics.arrays import Indexes, Mask
-from station.monitor.inputs import Owner
 from station.monitor.records import STATION, Measurement, Records
 from station.store.schema import raw_table
 

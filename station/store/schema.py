@@ -16,7 +16,7 @@ MIGRATIONS = (
     CREATE TABLE alarms (
         id INTEGER PRIMARY KEY, station TEXT, pump TEXT, kind TEXT NOT NULL, item TEXT, priority TEXT NOT NULL,
         state TEXT NOT NULL, raised INTEGER NOT NULL, cleared INTEGER, message TEXT NOT NULL, advice TEXT NOT NULL,
-        comment TEXT, shelved_until INTEGER, acknowledged_by TEXT
+        comment TEXT, shelved_until INTEGER, acknowledged_by TEXT, valve TEXT
     );
     CREATE INDEX alarms_by_time ON alarms (raised);
     CREATE INDEX open_alarms ON alarms (id) WHERE state != 'normal';

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from station.config.root import Channel, Config, InstalledPump
+from station.config.installed import Channel, InstalledPump
+from station.config.root import Config
 from station.hydraulics.arrays import floats
 from station.hydraulics.liquids import water
 from station.monitor.calibration import unit_line
 from station.monitor.engine import Assessment, Monitor
-from station.monitor.records import Record
+from station.monitor.records import Record, si_value
 from station.monitor.samples import Quality
 from station.studies.readings import READABLE, Series, assess_series
 from station.tables.units import Unit, parse_unit
@@ -31,6 +32,8 @@ _PRESSURES = ("suction_pressure", "discharge_pressure")
 _SMALLEST_REAL_READING = 1e-6  # of a signal's usual size; swapped bytes often give 1e-20 or less
 _FITS, _MISFITS = 0.10, 0.20  # how far head or power is from the curve
 _FITS_AFTER_A_GUESS = 0.08
+_HIGHEST_PISTON_HEAD = 7000.0  # m, where no pressure is rated
+_FASTEST_IN_A_VALVE = 10.0  # m/s
 
 
 class Plausibility:
@@ -89,18 +92,24 @@ class Plausibility:
         """The least, the usual and the most that a signal reads, in SI."""
         pumps = [each for each in self.config.pumps.values() if each.station_name == channel.station]
         own = [each for each in pumps if channel.pump in (None, each.name)]
-        curves, weight = [each.curve for each in own], float(water().weight)
-        head = sum(each.curve.head[0] for each in pumps) or 100.0
-        if channel.name in _PRESSURES:
-            usual = weight * (curves[0].head[0] if curves and channel.name == "discharge_pressure" else 5)
-            return -101e3, usual, 1.5 * weight * head + 25e5
-        if channel.name == "flow" and curves and channel.signal.unit and channel.signal.unit.dimension == "flow":
-            most = sum(curve.flow[-1] for curve in curves)
-            return -0.5 * most, most / 2, 1.3 * most
-        if channel.name == "speed":
-            return 0.0, own[0].model.rated_speed, 1.3 * own[0].model.rated_speed
-        if channel.name.endswith("_power") and np.isfinite(most := weight * np.fmax.reduce(curves[0].power_per_weight)):
-            return -0.02 * most, most, 3 * most
+        flow, head, power = floats([each.sizes for each in own] or [(np.nan,) * 3]).sum(axis=0).tolist()
+        dimension, weight = channel.signal.unit and channel.signal.unit.dimension, float(water().weight)
+        if dimension == "pressure":
+            usual = head / len(own) if channel.name == "discharge_pressure" and head > 0 else 5
+            highest = np.nan_to_num(sum(each.sizes[1] for each in pumps) or 100.0, nan=_HIGHEST_PISTON_HEAD)
+            return -101e3, weight * usual, 1.5 * weight * highest + 25e5
+        if dimension == "flow" and channel.valve:
+            flow = (
+                _FASTEST_IN_A_VALVE * np.pi / 4 * self.config.valves[channel.station, channel.valve].valve.diameter ** 2
+            )
+        if dimension == "flow" and flow > 0:
+            return -0.5 * flow, flow / 2, 1.3 * flow
+        if channel.name == "speed" and (rated := own[0].rated_speed) > 0:
+            return 0.0, rated, 1.3 * rated
+        if channel.name.endswith("_power") and power > 0:
+            return -0.02 * power, power, 3 * power
+        if dimension == "power":
+            return -1e3, 1e4, 1e8
         if channel.name == "water_temperature":
             return 271.0, 288.0, 363.0
         return (-1.0, 1.0, 1.0) if channel.name in ("running", "fault") else (-2e4, 10.0, 2e4)
@@ -124,13 +133,13 @@ class Plausibility:
                 yield f"its readings are far from its curve, and would fit it if {', or if '.join(texts[:3])}"
                 return
         if misfit > _MISFITS:
-            yield "its readings are far from its curve: check the units, the model, its stages and the impeller"
+            yield "its readings are far from its curve: check the units, and the model's sizes"
         yield from _suction_doubts(pump, record, readings)
 
     def _slow_but_working(self, pump: InstalledPump, record: Record, readings: dict[str, Series]) -> Iterator[str]:
         speed, flow = record["speed_rpm"], record["flow_m3h"]
-        crawling = isinstance(speed, float) and 0 < speed / 60 < 0.1 * pump.model.rated_speed
-        if crawling and isinstance(flow, float) and flow / 3600 > 0.2 * pump.curve.flow[-1]:
+        crawling = isinstance(speed, float) and 0 < speed / 60 < 0.1 * pump.rated_speed
+        if crawling and isinstance(flow, float) and flow / 3600 > 0.2 * pump.sizes[0]:
             unit = "Hz or %" if readings["speed"].values[0] > 1.5 else "a fraction"
             yield f"it delivers at only {speed:.0f} rpm; its speed is probably in {unit}"
 
@@ -138,7 +147,7 @@ class Plausibility:
         """In the signals' own units. A station's signal serves where the pump lacks its own."""
         readings: dict[str, Series] = {}
         for column, channel in enumerate(self.channels):
-            shared = channel.pump is None and (channel.name != "flow" or len(pump.station.pumps) == 1)
+            shared = channel.owner[1] is None and (channel.name != "flow" or len(pump.station.pumps) == 1)
             if channel.station == pump.station_name and (
                 channel.pump == pump.name or (shared and channel.name not in readings)
             ):
@@ -181,6 +190,10 @@ def _misfit(record: Record) -> float:
     flow, head, expected_head = record["flow_m3h"], record["head_m"], record["expected_head_m"]
     if isinstance(head, float) and head < 0:
         return math.inf
+    if isinstance(slip := record["slip_pct"], float):
+        return abs(slip - si_value(record, "expected_slip_pct") * 100) / 100
+    if record["theoretical_flow_m3h"] is not None:
+        return math.nan
     if flow is not None and record["speed_rpm"] is not None and expected_head is None:
         return math.inf
     pairs = [(head, expected_head), (record["shaft_power_kw"], record["expected_power_kw"])]

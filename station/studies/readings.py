@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from station.config.alarms import DEFAULT_ALARMS
-from station.config.root import Config, InstalledPump
+from station.config.installed import InstalledPump
+from station.config.root import Config
 from station.config.signals import PumpSignals, Signal, Signals, StationSignals
 from station.errors import InputError, nearest_hint
 from station.hydraulics.arrays import Array
@@ -77,12 +78,18 @@ def assess_series(
     speed = series.get("speed")
     if speed and speed.unit and speed.unit.dimension == "frequency" and pump.model.rated_frequency is None:
         raise InputError(f'a speed in Hz needs "rated_frequency" in models.{pump.pump.model}')
+    if speed and speed.unit and speed.unit.dimension != "speed of rotation" and pump.model.rated_speed is None:
+        raise InputError(f'a speed that is not in rpm needs "rated_speed" in models.{pump.pump.model}')
+    if "temperature_rise" in series and pump.liquid:
+        raise InputError(
+            f"temperature_rise: the thermodynamic method is for water, and {pump.label} pumps another liquid"
+        )
     own = {name: each for name, each in series.items() if name in PumpSignals.model_fields}
     shared = {name: each for name, each in series.items() if name not in own}
     alarms = DEFAULT_ALARMS.model_copy(update={"start_delay": 0.0})
     alone = pump.pump.model_copy(update={"signals": _read_from(pump.pump.signals, own, bounded), "alarms": alarms})
     station = pump.station.model_copy(
-        update={"signals": _read_from(pump.station.signals, shared, bounded), "pumps": {pump.name: alone}}
+        update={"signals": _read_from(pump.station.signals, shared, bounded), "pumps": {pump.name: alone}, "valves": {}}
     )
     narrowed = config.changed(stations={pump.station_name: station})
     channels = [channel for channel in narrowed.channels if channel.signal.value is None]

@@ -11,6 +11,7 @@ from station.monitor.findings import AlarmKey
 from station.monitor.records import Record, iso_time
 from station.sources.recorded import Recording
 from station.studies.summary import Summary, drift_notes
+from station.studies.valve_summary import ValveSummary
 
 Observer = Callable[[Assessment], None]
 
@@ -20,6 +21,7 @@ class Replay:
     recording: Recording
     monitor: Monitor
     pumps: list[Record]
+    valves: list[Record]
     alarms: list[Alarm]
 
     def record(self) -> Record:
@@ -29,6 +31,7 @@ class Replay:
             "start": iso_time(int(times[0])),
             "end": iso_time(int(times[-1])),
             "pumps": self.pumps,
+            "valves": self.valves,
             "alarms": [alarm.record() for alarm in self.alarms],
             "notes": self.recording.notes,
         }
@@ -37,18 +40,20 @@ class Replay:
 def replay(config: Config, recording: Recording, observers: Sequence[Observer] = ()) -> Replay:
     """Each observer is shown every batch, so that a long file's records need not be held at once."""
     monitor, book, summary = Monitor(config, recording.channels, recorded=True), AlarmBook(), Summary(config)
-    alarms: dict[int, Alarm] = {}
+    alarms, valves = dict[int, Alarm](), ValveSummary(config)
     for assessment in monitor.assess_all(recording.samples):
         summary.add(assessment)
+        valves.add(assessment)
         changes = book.apply(assessment.findings)
         alarms |= {change.alarm.id: change.alarm for change in changes}
         for observe in observers:
             observe(assessment)
     pumps = [
-        pump | monitor.diagnosis.progress(owner) for pump, owner in zip(summary.records(), config.pumps, strict=True)
+        pump | monitor.learner_of(owner).progress(owner)
+        for pump, owner in zip(summary.records(), config.pumps, strict=True)
     ]
     recording.notes.extend(drift_notes(config, pumps, list(alarms.values())))
-    return Replay(recording, monitor, pumps, list(alarms.values()))
+    return Replay(recording, monitor, pumps, valves.records(), list(alarms.values()))
 
 
 class AlarmGroup(NamedTuple):

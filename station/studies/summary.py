@@ -24,6 +24,8 @@ DRIFT_FIELDS = (
     "wasted_cost_per_year",
 )
 
+_AS_AT_THE_END = (*DRIFT_FIELDS, "slip_drift_pts", "specific_capacity_drift_pct")
+
 
 def by_saving(pumps: Iterable[Record]) -> list[Record]:
     """The pumps whose drift is known, with the one whose repair would save most first."""
@@ -36,7 +38,7 @@ def drift_notes(config: Config, pumps: Iterable[Record], alarms: Iterable[Alarm]
     lacking = [
         f"{pump['station']}/{pump['pump']}"
         for pump in pumps
-        if pump["efficiency_drift_pts"] is None and pump["baseline_pct"]
+        if pump["efficiency_drift_pts"] is None and pump["slip_drift_pts"] is None and pump["baseline_pct"]
     ]
     if lacking:
         yield (
@@ -60,7 +62,7 @@ class Summary:
     def add(self, assessment: Assessment) -> None:
         pumps, activity = assessment.pumps, assessment.activity
         seconds = pumps.duration_ms[:, None] / 1000
-        self._drift = {field: pumps.si(field)[-1] * from_si(field) for field in DRIFT_FIELDS}
+        self._drift = {field: pumps.si(field)[-1] * from_si(field) for field in _AS_AT_THE_END}
         parts = tally(assessment)
         for name, values in parts._asdict().items():
             self._sum(name, values)
@@ -73,7 +75,11 @@ class Summary:
             ("efficiency_pct", pumps.si("shaft_power_kw") * seconds),
             ("wire_to_water_pct", pumps.si("electrical_power_kw") * seconds),
             ("efficiency_deviation_pts", seconds),
+            ("slip_pct", seconds),
         ):
+            if field not in pumps.values:
+                self._sums |= dict.fromkeys((field, f"{field} weight"), np.full(len(self._pumps), np.nan))
+                continue
             counted = activity.settled & np.isfinite(pumps.si(field))
             self._sum(field, pumps.si(field) * weight, counted)
             self._sum(f"{field} weight", weight, counted)
@@ -94,18 +100,18 @@ class Summary:
         self._sums[name] = np.where(counted.any(axis=0), np.nan_to_num(total) + added, total)
 
     def records(self) -> list[Record]:
-        sums, tariff = self._sums, self._config.tariff
+        sums = self._sums
         columns = {
             "hours_run": sums["running"] / 3600,
             "hours_unknown": sums["unknown"] / 3600,
             "energy_kwh": sums["energy"] / JOULES_PER_KWH,
-            "energy_cost": sums["energy"] * (tariff.cost(1.0) if tariff else np.nan),
+            "energy_cost": sums["energy"] * self._config.price_per_joule,
             "volume_m3": sums["volume"],
             "specific_energy_kwh_m3": ratio(sums["metered_energy"], sums["metered_volume"]) / JOULES_PER_KWH,
             "lowest_npsh_margin_m": self._lowest_margin,
             **self._drift,
         }
-        for field in ("efficiency_pct", "wire_to_water_pct", "efficiency_deviation_pts"):
+        for field in ("efficiency_pct", "wire_to_water_pct", "efficiency_deviation_pts", "slip_pct"):
             columns[field] = 100 * ratio(sums[field], sums[f"{field} weight"])
         return [
             {

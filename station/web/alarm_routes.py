@@ -44,6 +44,7 @@ class Shelving(Remark):
 class Filter:
     station: str | None = None
     pump: str | None = None
+    valve: str | None = None
     kind: str | None = None
     priority: Priority | None = None
     limit: Annotated[int | None, Query(ge=1, lt=2**63, description="Only so many of the newest")] = None

@@ -1,5 +1,6 @@
 """The web application."""
 
+import asyncio
 import sqlite3
 from importlib.metadata import version
 
@@ -38,6 +39,7 @@ def create_app(hub: Hub) -> FastAPI:
         title="station", version=version("station"), redoc_url=None, swagger_ui_parameters={"validatorUrl": None}
     )
     app.state.hub, app.state.field_tests = hub, FieldTests(hub)
+    app.state.rendering = asyncio.Lock()
     app.add_exception_handler(InputError, _refuse)
     app.add_exception_handler(sqlite3.Error, _apologise)
     for routes in (

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from fastapi import Depends, HTTPException, Path, Request
 
+from station.config.installed import Owner
 from station.errors import nearest_hint
 from station.live.hub import Hub
-from station.monitor.inputs import Owner
 from station.monitor.records import Measurement
 
 

@@ -8,9 +8,9 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Query
 from fastapi.responses import JSONResponse, Response
 
+from station.config.installed import Owner
 from station.live.hub import Hub
-from station.monitor.inputs import Owner
-from station.monitor.records import PUMP, STATION, Measurement, Record
+from station.monitor.records import PUMP, STATION, VALVE, Measurement, Record
 from station.store.history import Statistic, daily_totals, raw_history, stepped_history
 from station.store.rollups import DAY_FIELDS
 from station.tables.units import Dimension, parse_quantity
@@ -105,3 +105,23 @@ async def get_station_history(
 ) -> Response:
     """A station's records, oldest first."""
     return _history(hub, STATION, existing(hub, STATION, station), listing, resolution)
+
+
+@router.get("/valves")
+async def list_valves(hub: HubOf) -> Response:
+    """The latest record of every valve."""
+    return JSONResponse(hub.all_latest(VALVE))
+
+
+@router.get("/valves/{station}/{valve}")
+async def get_valve(hub: HubOf, station: str, valve: str) -> Response:
+    """The latest record of one valve."""
+    return JSONResponse(hub.latest(VALVE, existing(hub, VALVE, station, valve)))
+
+
+@router.get("/valves/{station}/{valve}/history")
+async def get_valve_history(
+    hub: HubOf, station: str, valve: str, listing: ListingOf, resolution: Annotated[Resolution, Depends()]
+) -> Response:
+    """A valve's records, oldest first."""
+    return _history(hub, VALVE, existing(hub, VALVE, station, valve), listing, resolution)

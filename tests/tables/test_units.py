@@ -37,6 +37,8 @@ SPELLINGS = {
     Dimension.VOLTAGE: ("V", {"V": "V", "kV": "kV"}),
     Dimension.VELOCITY: ("m/s", {"m/s": "m/s", "ft/s": "ft/s"}),
     Dimension.DENSITY: ("kg/m**3", {"kg/m³": "kg/m**3", "g/cm3": "g/cm**3", "lb/ft3": "lb/ft**3"}),
+    Dimension.VISCOSITY: ("Pa*s", {"mPa·s": "mPa*s", "cP": "cP", "Pa s": "Pa*s"}),
+    Dimension.KINEMATIC_VISCOSITY: ("m**2/s", {"cSt": "cSt", "mm²/s": "mm**2/s"}),
     Dimension.DATA_SIZE: ("byte", {"MB": "MB", "gb": "GB", "GiB": "GiB"}),
 }  # fmt: skip
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from station.config.installed import CentrifugalPump
 from station.hydraulics.affinity import CurveSet
 from station.hydraulics.arrays import Array, Mask, bisect, first_known, floats, ratio
 from station.monitor.centrifugal.temperatures import Thermal, ThermalMethod
@@ -24,7 +25,7 @@ class Flows:
 
 
 class FlowFinder:
-    def __init__(self, instruments: Instruments, heads: Heads, curves: CurveSet) -> None:
+    def __init__(self, instruments: Instruments[CentrifugalPump], heads: Heads, curves: CurveSet) -> None:
         self._heads, self._curves, self._grouping = heads, curves, instruments.grouping
         self._in_series = instruments.in_series
         self._has_meter = instruments.has("flow")
@@ -56,7 +57,7 @@ class FlowFinder:
     def _through_main(self, readings: Readings, flow: Array) -> Array:
         if not self._heads.needs_main_flow.any():
             return flow
-        together = np.where(self._in_series, flow, self._grouping.shared_total(flow))
+        together = np.where(self._in_series, flow, self._grouping.shared_total(flow) + readings.site.others_flow)
         return floats(np.where(self._has_station_meter, readings.station_flow, together))
 
     def _share(self, readings: Readings, activity: Activity, speed_ratio: Array, flow: Array) -> Array:
@@ -64,7 +65,7 @@ class FlowFinder:
         total = self._grouping.shared_total
         own = np.where(self._shares, 0.0, np.where(activity.stopped, first_known(flow, 0.0), flow))
         undecided = np.where(self._shares & ~activity.on & ~activity.stopped, np.nan, 0.0)
-        left = readings.station_flow - total(own + undecided)
+        left = readings.station_flow - readings.site.others_flow - total(own + undecided)
         sharing = self._shares & activity.on
         several = (total(sharing) > 1) & ~self._in_series
         if (rows := several.any(axis=1)).any():
@@ -112,7 +113,8 @@ class FlowFinder:
         def delivered(main: Array) -> Array:
             head = self._heads.total(readings, guess, main, pumps_on)
             flow = first_known(known, np.where(activity.on, self._curves.flow_against(head, speed_ratio), np.nan))
-            return floats(np.where(self._in_series, flow, self._grouping.shared_total(flow)))
+            together = self._grouping.shared_total(flow) + readings.site.others_flow
+            return floats(np.where(self._in_series, flow, together))
 
         most = delivered(np.zeros_like(guess))
         meeting = bisect(lambda main: delivered(main) - main, 0.0, most, _BISECTION_STEPS)

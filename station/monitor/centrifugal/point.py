@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from station.config.installed import CentrifugalPump
 from station.hydraulics.affinity import CurveSet, RatedPoint
 from station.hydraulics.arrays import Array, Mask, Values, first_known, floats, ratio
 from station.hydraulics.head import npsh_available
@@ -12,10 +13,8 @@ from station.monitor.centrifugal.flows import FlowFinder
 from station.monitor.centrifugal.temperatures import Thermal
 from station.monitor.heads import Heads
 from station.monitor.instruments import Instruments, Readings, choose
-from station.monitor.states import Activity, over
+from station.monitor.states import RUNNING_POWER, RUNNING_SPEED, Activity, over
 
-RUNNING_SPEED = 0.10  # of the rated speed
-_RUNNING_POWER = 0.05  # of the rated power
 ALMOST_NO_FLOW = 0.05  # of the BEP flow
 _RUNNING_HEAD = 0.25  # of the shut-off head
 # A stopped pump's gauge may see the main's pressure, so without flow only a head this near shut-off says it runs.
@@ -48,7 +47,7 @@ class Point:
 
 
 class PointFinder:
-    def __init__(self, instruments: Instruments) -> None:
+    def __init__(self, instruments: Instruments[CentrifugalPump]) -> None:
         self.instruments = instruments
         pumps = instruments.pumps
         self.curves = CurveSet([pump.curve for pump in pumps], [pump.model.speed_correction for pump in pumps])
@@ -69,7 +68,7 @@ class PointFinder:
             instruments.motor_rating, self.curves.nominal_power_per_weight * readings.site.liquid.weight
         )
         power = np.where(instruments.shaft_power_inferred, readings.electrical_power, readings.shaft_power)
-        on = first_known(on, over(power, _RUNNING_POWER * rating))
+        on = first_known(on, over(power, RUNNING_POWER * rating))
         flow = np.where(self._alone & ~instruments.has("flow"), readings.station_flow, readings.flow)
         flowing = over(flow, ALMOST_NO_FLOW * self.curves.nominal_flow)
         still = np.zeros_like(flow)
@@ -88,6 +87,7 @@ class PointFinder:
         speed_ratio = readings.speed / self.instruments.rated_speed
         speed_ratio = np.where(on & (speed_ratio > RUNNING_SPEED), speed_ratio, np.nan)
         pumps_on = self.instruments.grouping.shared_total(np.where(on | activity.stopped, on, np.nan))
+        pumps_on = pumps_on + readings.site.others_on
         flows = self.flows.find(readings, activity, speed_ratio, pumps_on)
         head = np.where(on, self.heads.total(readings, flows.working, flows.main, pumps_on), np.nan)
         # A meter at rest wavers around zero; only beyond that is the flow really backwards, and off the curves.
@@ -125,18 +125,10 @@ class PointFinder:
         """The record's values in SI, and where each was inferred."""
         instruments, rated, on = self.instruments, point.rated, point.activity.on
         delivering = on & (point.flow > ALMOST_NO_FLOW * self.curves.nominal_flow * first_known(point.speed_ratio, 1.0))
-
-        def while_on(inferred: Mask, values: Array) -> Array:
-            return floats(np.where(inferred & ~on, np.nan, values))
-
+        read, read_inferred = instruments.fields(shown, on)
         values: dict[str, Values] = {
             "flow_m3h": first_known(shown.flow, point.flow),
             "head_m": point.head,
-            "speed_rpm": while_on(instruments.fixed_speed, shown.speed),
-            "suction_pressure_kpa": shown.suction_pressure,
-            "discharge_pressure_kpa": shown.discharge_pressure,
-            "shaft_power_kw": while_on(instruments.shaft_power_inferred, shown.shaft_power),
-            "electrical_power_kw": while_on(instruments.electrical_by_losses, shown.electrical_power),
             "efficiency_pct": point.efficiency,
             "wire_to_water_pct": point.wire_to_water,
             "specific_energy_kwh_m3": ratio(point.readings.electrical_power, np.where(delivering, point.flow, np.nan)),
@@ -153,7 +145,7 @@ class PointFinder:
             "thermodynamic_efficiency_pct": point.thermal.efficiency,
             "thermodynamic_flow_m3h": point.thermal.flow,
         }
-        return values, self._inferred(point)
+        return read | values, read_inferred | self._inferred(point)
 
     def _inferred(self, point: Point) -> dict[str, Mask]:
         instruments, rated = self.instruments, point.rated
@@ -166,11 +158,6 @@ class PointFinder:
         return {
             "flow_m3h": flow,
             "head_m": head,
-            "speed_rpm": instruments.fixed_speed,
-            "suction_pressure_kpa": instruments.by_suction_header,
-            "discharge_pressure_kpa": instruments.by_discharge_header,
-            "shaft_power_kw": shaft,
-            "electrical_power_kw": electrical,
             "efficiency_pct": (flow | head | shaft) & ~self.flows.efficiency_by_temperature,
             "wire_to_water_pct": flow | head | electrical,
             "specific_energy_kwh_m3": flow | electrical,

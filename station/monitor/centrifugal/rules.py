@@ -9,7 +9,8 @@ from station.hydraulics.arrays import Array, Mask, first_known, floats, ratio
 from station.hydraulics.head import npsh_wanted
 from station.monitor.centrifugal.point import ALMOST_NO_FLOW, Point, PointFinder
 from station.monitor.centrifugal.wording import PointWording
-from station.monitor.findings import Describe, Finding, both, pump_latch, truth
+from station.monitor.findings import Describe, Finding, Judge, Verdict, both, pump_latch, truth
+from station.monitor.pump_rules import overload_wording
 from station.monitor.samples import Samples
 
 # Heads as shares of the shut-off head at the pump's speed.
@@ -44,13 +45,10 @@ class PointRules:
         wanted = npsh_wanted(point.rated.npshr, self._npsh_factor, self._npsh_margin)
         words = PointWording(finder, point, self._display)
 
-        def alarm(name: str, excess: Array, describe: Describe, *causes: tuple[Mask, Mask]) -> tuple[Mask, Mask]:
-            """Returns where the condition is met and where the alarm stands."""
-            judged, rest = activity.settled, activity.resting
-            for met, standing in causes:
-                judged, rest = judged & ~met, rest | standing
-            excess = np.where(judged, excess, np.nan)
-            return latches[name].met(excess), latches[name].update(samples, excess, describe, findings, rest)
+        judge = Judge(samples, findings, activity.settled, activity.resting)
+
+        def alarm(name: str, excess: Array, describe: Describe, *causes: Verdict) -> Verdict:
+            return judge(latches[name], excess, describe, *causes)
 
         flow = point.flow / (finder.curves.nominal_flow * point.speed_ratio)
         head = point.head / (finder.curves.shutoff_head * point.speed_ratio**2)
@@ -62,20 +60,23 @@ class PointRules:
         alarm("implausible", implausible, partial(words.implausible, impossible_head, dead_meter))
         flow, head = np.where(dead_meter, np.nan, flow), np.where(impossible_head, np.nan, head)
 
-        tested = (testing, testing)
+        tested = Verdict(testing, testing)
         dry = alarm("dry_run", self._dry_run(point, flow, head), words.dry_run)
-        dead = alarm("dead_head", self._dead_head(flow, head), words.dead_head, dry, (may_dead_head, may_dead_head))
+        dead = alarm(
+            "dead_head", self._dead_head(flow, head), words.dead_head, dry, Verdict(may_dead_head, may_dead_head)
+        )
         low, high = latches["low_flow"].limit, latches["high_flow"].limit
         bep_ratio = np.where(np.isnan(finder.curves.bep_flow), np.nan, flow)
-        alarm("low_flow", low - bep_ratio, partial(words.low_flow, low), dry, dead, (clogged, clogged), tested)
+        alarm("low_flow", low - bep_ratio, partial(words.low_flow, low), dry, dead, Verdict(clogged, clogged), tested)
         alarm("high_flow", bep_ratio - high, partial(words.high_flow, high), dry, tested)
         # Below the vapour pressure a pump cavitates whatever its curve says, or if it has none.
         required = first_known(point.rated.npshr, np.where(finder.lacks_npshr | (point.npsh_available <= 0), 0, np.nan))
         describe = partial(words.cavitation, wanted)
         cavitating = alarm("cavitation", required - point.npsh_available + 1e-9, describe, dry, dead)
         alarm("cavitation_risk", wanted - point.npsh_available, describe, dry, dead, cavitating)
-        load = point.readings.shaft_power / finder.instruments.motor_rating
-        alarm("motor_overload", load - latches["motor_overload"].limit, words.motor_overload)
+        power, rating = point.readings.shaft_power, finder.instruments.motor_rating
+        describe = partial(overload_wording, self._display, power, rating)
+        alarm("motor_overload", power / rating - latches["motor_overload"].limit, describe)
 
     def _dry_run(self, point: Point, flow: Array, head: Array) -> Array:
         """Almost no flow, and neither the head nor, lacking gauges, the power of a pump full of water."""

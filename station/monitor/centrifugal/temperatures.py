@@ -7,7 +7,7 @@ import numpy as np
 from station.hydraulics.arrays import Array, first_known, floats, ratio
 from station.hydraulics.thermodynamic import thermodynamic_energies
 from station.monitor.heads import Heads
-from station.monitor.instruments import Instruments, Readings
+from station.monitor.instruments import AnyInstruments, Readings
 
 _ROUNDS = 4
 
@@ -22,7 +22,7 @@ _UNKNOWN = Thermal(*np.full((3, 1, 1), np.nan))
 
 
 class ThermalMethod:
-    def __init__(self, instruments: Instruments, heads: Heads) -> None:
+    def __init__(self, instruments: AnyInstruments, heads: Heads) -> None:
         self._heads = heads
         self.applies = instruments.has("temperature_rise") & heads.measured
         self._loss = instruments.each(lambda pump: pump.pump.mechanical_loss)

@@ -62,14 +62,6 @@ class PointWording:
             + " Check that the strainer is clean and the suction valve fully open.",
         )
 
-    def motor_overload(self, row: int, pump: int) -> Wording:
-        power, rating = cell(self._point.readings.shaft_power, row, pump), self._finder.instruments.motor_rating[pump]
-        show = self._show
-        return Wording(
-            f"shaft power {show.power(power)} is {show.percent(power / rating)} of the motor's {show.power(rating)}.",
-            "Slow the pump down or throttle it. If its flow is usual, look for rubbing, rags or a failing bearing.",
-        )
-
     def implausible(self, impossible_head: Mask, dead_meter: Mask, row: int, pump: int) -> Wording:
         point, show = self._point, self._show
         if cell(impossible_head, row, pump):

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from station.config.root import Config, InstalledPump
+from station.config.installed import CentrifugalPump, Owner
+from station.config.root import Config
 from station.hydraulics.arrays import Array, Mask, Values, first_known, floats, ratio
 from station.monitor.centrifugal.point import Point, PointFinder
 from station.monitor.findings import AlarmKey, Finding, Latch, pump_latch
-from station.monitor.inputs import Owner
 from station.monitor.learnt import Learnt
 from station.monitor.records import Record
 from station.monitor.samples import Samples
@@ -18,7 +18,7 @@ from station.monitor.series import shifted
 from station.monitor.trends.blocks import BlockMaker, Blocks
 from station.monitor.trends.clogging import CloggingTracker
 from station.monitor.trends.drift import DriftBlocks, PumpDrift, baseline_terms
-from station.monitor.trends.memory import Memory
+from station.monitor.trends.memory import Learner, Memory
 from station.monitor.trends.spans import Spans
 from station.monitor.trends.system import SystemBlocks, SystemCurves
 from station.monitor.trends.wording import TrendWording, clogging_wording
@@ -35,7 +35,7 @@ class Trends:
     clogged: Mask  # `clogging` stands, and this run has fallen too
 
 
-def _basis(pump: InstalledPump) -> list[float | None]:
+def _basis(pump: CentrifugalPump) -> list[float | None]:
     curve, own = pump.curve, pump.pump
     drive = own.drive.efficiency if own.drive else None
     return [curve.head[0], curve.bep_flow, curve.bep_efficiency, pump.model.rated_speed, own.motor.efficiency, drive]
@@ -143,29 +143,28 @@ class Diagnosis:
         excess = -change - burst.limit
         burst.update(clock, np.where((excess > 0) & ~sudden, np.nan, excess), words.burst, findings)
 
-    def progress(self, owner: Owner) -> Record:
-        """How much of the baseline, and of the recent window after it, has been gathered."""
-        if owner[1] is None:
-            return {
-                "baseline_pct": 100 * float(self._system.baseline.progress[self.station_memory.owners.index(owner)])
-            }
-        column = self.pump_memory.owners.index(owner)
+    @property
+    def learners(self) -> list[Learner]:
+        latches = list(self.latches.values())
+        return [
+            Learner(self.pump_memory, latches, self._pump_progress),
+            Learner(self.station_memory, latches, self._station_progress),
+        ]
+
+    def _pump_progress(self, column: int) -> Record:
         return {
             "baseline_pct": 100 * float(self.drift.baselines["efficiency"].progress[column]),
             "window_pct": 100 * float(self.drift.window.filled[column]),
         }
 
-    def reset(self, owner: Owner) -> list[AlarmKey]:
-        """Start a pump's or a station's baseline anew. Returns the alarms that this ends."""
-        memory = self.station_memory if owner[1] is None else self.pump_memory
-        memory.forget(memory.owners.index(owner))
-        return [key for latch in self.latches.values() for key in latch.release(owner)]
+    def _station_progress(self, column: int) -> Record:
+        return {"baseline_pct": 100 * float(self._system.baseline.progress[column])}
 
     def adopt(self, owner: Owner, bep_ratio: Array, speed_ratio: Array, values: Mapping[str, Array]) -> None:
         """Take a test's points as a pump's baseline. `values` are as `PumpDrift` compares them."""
         for name, baseline in self.drift.baselines.items():
             baseline.adopt(
-                self.pump_memory.owners.index(owner),
+                self.pump_memory.column_of[owner],
                 baseline_terms(bep_ratio, speed_ratio),
                 values[name],
                 _SCATTER_OF_A_TEST,

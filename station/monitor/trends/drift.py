@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from station.display import SECONDS_A_YEAR
 from station.hydraulics.arrays import Array, Mask, first_known, floats, ratio
 from station.monitor.centrifugal.point import Point, PointFinder
 from station.monitor.learnt import PresentPump
 from station.monitor.series import fill_forward, shifted
 from station.monitor.trends import meter
-from station.monitor.trends.baseline import INDEPENDENT_READINGS, Baseline
+from station.monitor.trends.baseline import Baseline
 from station.monitor.trends.blocks import Blocks
 from station.monitor.trends.memory import Memory, running_totals
 from station.monitor.trends.spans import QUICK_SLOTS, SLOW_SLOTS, Spans
@@ -23,8 +24,6 @@ _LEAST_SCATTER = 0.003
 _SHARED_NOISE = 0.55 / 0.75  # the flow meter's usual share of the variance in efficiency, over a usual efficiency
 _USUAL_DRIVE_TRAIN = 0.92  # where no motor efficiency is given; the baseline absorbs the error
 _SLOW_TOLERANCE, _QUICK_TOLERANCE = meter.Tolerance(0.004, 0.3), meter.Tolerance(0.008, 0.45)
-_SECONDS_A_YEAR = 365.25 * 86_400
-_SIGMAS = 2.0
 _METER_DOUBT = 0.1  # of the correction for a meter
 _LEAST_FILLING_FOR_CURVES = 1 / 12
 
@@ -45,7 +44,7 @@ def baseline_terms(bep_ratio: Array, speed_ratio: Array) -> Array:
 
 class PumpDrift:
     def __init__(self, finder: PointFinder, memory: Memory, spans: Spans) -> None:
-        self._finder = finder
+        self._finder, self._spans = finder, spans
         self.baselines = {
             name: Baseline(
                 memory, name, spans.baseline_ms, _SPREADS, _LEAST_SCATTER, _SHARED_NOISE * (name == "efficiency")
@@ -64,7 +63,6 @@ class PumpDrift:
         self._lacks_motor = finder.instruments.shaft_power_inferred & finder.instruments.which(
             lambda pump: pump.pump.motor.losses() is None
         )
-        self._readings_in_window = max(INDEPENDENT_READINGS * spans.window_ms / spans.baseline_ms, 1.0)
 
     def parts(self, point: Point, steady: Mask, share: Array, duration_ms: Array) -> dict[str, Array]:
         readings, rated = point.readings, point.rated
@@ -141,15 +139,13 @@ class PumpDrift:
         by_meter = recent["efficiency"] * slow_meter.efficiency_share
         drift = np.where(full, recent["residual"] - by_meter, np.nan)
         scatter = self.baselines["efficiency"].scatter
-        interval = _SIGMAS * np.sqrt(
-            recent["variance"] + scatter**2 / self._readings_in_window + (_METER_DOUBT * by_meter) ** 2
-        )
+        interval = self._spans.interval(recent["variance"] + (_METER_DOUBT * by_meter) ** 2, scatter)
         wasted_share = ratio(np.where(-drift <= interval, 0.0, -drift), recent["efficiency"] - recent["residual"])
         return DriftBlocks(
             drift=floats(drift),
             interval=floats(np.where(full, interval, np.nan)),
             head_drift=floats(np.where(full, np.expm1(recent["head"] - slow_meter.head_share), np.nan)),
-            energy_per_year=wasted_share * ratio(recent["energy"], recent["elapsed"]) * _SECONDS_A_YEAR,
+            energy_per_year=wasted_share * ratio(recent["energy"], recent["elapsed"]) * SECONDS_A_YEAR,
             slow_meter=slow_meter._replace(agreement=floats(np.where(slow_is_full, slow_meter.agreement, np.nan))),
             quick_meter=quick_meter,
             share=share,

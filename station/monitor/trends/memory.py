@@ -1,11 +1,14 @@
 """What the monitor has learnt, as named arrays that can be stored, restored and reset for each owner."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from station.config.installed import Owner
 from station.hydraulics.arrays import Array, floats
-from station.monitor.inputs import Owner
+from station.monitor.findings import AlarmKey, Latch
+from station.monitor.records import Record
 
 Remembered = dict[str, Array]
 
@@ -21,6 +24,7 @@ class Memory:
 
     def __init__(self, measurement: str, owners: Sequence[Owner], basis: Array) -> None:
         self.measurement, self.owners = measurement, list(owners)
+        self.column_of = {owner: column for column, owner in enumerate(owners)}
         self._basis = basis
         self._arrays: dict[str, Array] = {}
         self._blanks: dict[str, float] = {}
@@ -45,6 +49,22 @@ class Memory:
     def forget(self, column: int) -> None:
         for name, array in self._arrays.items():
             array[column] = self._blanks[name]
+
+
+class Learner(NamedTuple):
+    """A memory, with the alarms that rest on it and how far each of its owners' baselines has come."""
+
+    memory: Memory
+    latches: Sequence[Latch]
+    progress_at: Callable[[int], Record]
+
+    def progress(self, owner: Owner) -> Record:
+        return self.progress_at(self.memory.column_of[owner])
+
+    def reset(self, owner: Owner) -> list[AlarmKey]:
+        """Start a baseline anew. Returns the alarms that this ends."""
+        self.memory.forget(self.memory.column_of[owner])
+        return [key for latch in self.latches for key in latch.release(owner)]
 
 
 def running_totals(carried: Array, added: Array) -> Array:

@@ -2,7 +2,11 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from station.config.alarms import Drift
+from station.hydraulics.arrays import Array, floats
+from station.monitor.trends.baseline import INDEPENDENT_READINGS
 
 SLOW_SLOTS, QUICK_SLOTS = 36, 3
 _LONGEST_BLOCK_MS = 300_000
@@ -23,3 +27,8 @@ class Spans(NamedTuple):
     @property
     def quick_ms(self) -> float:
         return QUICK_SLOTS * self.block_ms
+
+    def interval(self, variance: Array, scatter: Array) -> Array:
+        """Half the 95 % interval of a window's mean, from the baseline's own variance and its scatter."""
+        readings = max(INDEPENDENT_READINGS * self.window_ms / self.baseline_ms, 1.0)
+        return floats(2 * np.sqrt(variance + scatter**2 / readings))

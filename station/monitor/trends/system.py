@@ -66,6 +66,7 @@ class SystemCurves:
         finder, grouping, on = self._finder, self._grouping, point.activity.on
         leaking = point.flow < -_BACKFLOW * finder.curves.nominal_flow
         fit = (point.activity.stopped & ~leaking) | (steady & finder.heads.measured & ~finder.flows.by_curves)
+        fit &= ~finder.instruments.in_series | (point.readings.site.others_on == 0)  # or their head would be missing
         running = grouping.total(on)
 
         def total(values: Array) -> Array:
@@ -81,9 +82,10 @@ class SystemCurves:
         first = finder.instruments.draws_from_header
         lift = np.where(self._in_series, grouping.total(np.where(first, lift, 0.0)), ratio(total(lift), running))
         head, flow = total(point.head), total(point.flow)
+        others = ratio(total(point.readings.site.others_flow), running)
         head, flow = (
             np.where(self._in_series, head, ratio(head, running)),
-            np.where(self._in_series, ratio(flow, running), flow),
+            np.where(self._in_series, ratio(flow, running), flow + others),
         )
         values = {
             "excess": head - lift,

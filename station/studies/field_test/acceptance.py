@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from station.config.field_test import Bounds
-from station.config.root import InstalledPump
+from station.config.installed import CentrifugalPump
 from station.hydraulics.arrays import Array, Mask
 from station.monitor.uncertainty import quadrature
 from station.studies.field_test.points import Points
@@ -21,7 +21,7 @@ class GuaranteePoint(NamedTuple):
     efficiency: float
 
     @classmethod
-    def of(cls, pump: InstalledPump) -> "GuaranteePoint":
+    def of(cls, pump: CentrifugalPump) -> "GuaranteePoint":
         curve, given = pump.curve, pump.pump.guarantee
         flow = given.flow if given else curve.bep_flow
         head, efficiency = (

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from station.config.root import Config, InstalledPump
+from station.config.installed import CentrifugalPump, InstalledPump
+from station.config.root import Config
 from station.errors import InputError
 from station.monitor.engine import Monitor
 from station.studies.field_test.evaluation import evaluate
@@ -16,6 +17,8 @@ _LOWEST_BEP_RATIO = 0.3
 
 def baseline_from(config: Config, pump: InstalledPump, sheet: Sheet) -> Callable[[Monitor], None]:
     """The readings are judged anew, since the configuration may have changed after the test."""
+    if not isinstance(pump, CentrifugalPump):
+        raise InputError("only a centrifugal pump's test can be its baseline; reset the baseline instead")
     points = assess_points(config, pump, sheet.series)
     deviation = points["efficiency_deviation_pts"]
     used = np.array([point["used"] for point in evaluate(config, pump, sheet)["points"]])

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from station.config.alarms import PREFERRED_REGION
-from station.config.root import InstalledPump
+from station.config.installed import CentrifugalPump
 from station.display import Display
 from station.hydraulics.arrays import Mask
 from station.monitor.uncertainty import quadrature
@@ -64,7 +64,7 @@ def likely_cause(head: float, efficiency: float, doubt: float, cavitates: bool) 
     return "None: the pump is sound." if math.isfinite(efficiency) else "None: the head is on its curve."
 
 
-def duty_finding(points: Points, row: int, pump: InstalledPump, show: Display) -> str:
+def duty_finding(points: Points, row: int, pump: CentrifugalPump, show: Display) -> str:
     share, head = points["bep_ratio"][row], points["head_m"][row]
     where = f"At its highest flow the pump gave {show.flow(points['flow_m3h'][row])} against {show.head(head)}"
     if math.isnan(share):

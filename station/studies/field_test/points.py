@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from station.config.root import Config, InstalledPump
+from station.config.installed import CentrifugalPump
+from station.config.root import Config
 from station.errors import InputError
 from station.hydraulics.arrays import Array, Mask, floats, ratio
 from station.monitor.records import Records
@@ -53,7 +54,7 @@ class Points:
         return np.isfinite(self.head_ratio)
 
 
-def assess_points(config: Config, pump: InstalledPump, series: Mapping[str, Series]) -> Points:
+def assess_points(config: Config, pump: CentrifugalPump, series: Mapping[str, Series]) -> Points:
     rows = len(next(iter(series.values())).values)
     monitor, assessment = assess_series(config, pump, {**series, "running": Series(np.ones(rows), None)}, bounded=False)
     group, point = monitor.centrifugal, assessment.point

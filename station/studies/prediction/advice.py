@@ -5,15 +5,16 @@ from contextlib import suppress
 
 import numpy as np
 
+from station.config.installed import CentrifugalPump
 from station.config.root import Config
 from station.display import Display
 from station.errors import InputError
 from station.hydraulics.arrays import Array
 from station.monitor.learnt import Learnt
 from station.monitor.records import si_value
-from station.studies.prediction.answer import choice_notes, curve_notes, no_choice, price_per_joule
+from station.studies.prediction.answer import choice_notes, curve_notes, no_choice
 from station.studies.prediction.plant import Duty, Plant
-from station.studies.prediction.question import Levels, diameter_ratios, named_pumps, wanted_flow
+from station.studies.prediction.question import Levels, diameter_ratios, named_pumps, of_kind, wanted_flow
 from station.studies.prediction.results import Result, basis, describe, in_named_units, saving
 from station.studies.prediction.selection import best_duty
 from station.studies.prediction.surroundings import Latest, Surroundings, known_mean
@@ -55,7 +56,7 @@ def advise(
 
 def live_plant(config: Config, station: str, latest: Latest, learnt: Learnt) -> Plant:
     """All of a station's pumps, by the best that is known: learnt, else configured, else the measured head."""
-    pumps = named_pumps(config, [station])
+    pumps = of_kind(named_pumps(config, [station]), CentrifugalPump)
     around, system = Surroundings(config, pumps, Levels(), latest), None
     if station in learnt.systems:
         system = system_curve(around, "learnt", learnt.systems[station])
@@ -112,7 +113,7 @@ def _compare(config: Config, plant: Plant, latest: Latest, wanted: float | None,
         }
     result |= {"best": describe(plant, best, show), "warnings": [*notes, *choice_notes(plant, best, wanted, show)]}
     if running:
-        result |= saving(plant, running, best, price_per_joule(config))
+        result |= saving(plant, running, best, config.price_per_joule)
     action, summary = _verdict(config, plant, running, best, result)
     return result | {"action": action, "summary": summary}
 
@@ -124,6 +125,8 @@ def _as_running(plant: Plant, latest: Latest, speed: Array, show: Display) -> Du
             raise InputError(f"{pump.name} is starting" if state == "starting" else f"{pump.name}'s state is unknown")
         if not own >= 0:
             raise InputError(f"{pump.name}'s speed is unknown")
+    if any(record.get("theoretical_flow_m3h") for record in latest.pumps.values()):
+        raise InputError("a reciprocating pump runs beside the others")
     if not speed.any():
         raise InputError("no pump is running")
     if not (flow := si_value(latest.station, "flow_m3h")) > 0:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from station.config.installed import CentrifugalPump, ReciprocatingPump
 from station.config.root import Config
 from station.display import Display
 from station.errors import InputError
@@ -19,9 +20,11 @@ from station.studies.prediction.question import (
     diameter_ratios,
     levels_of,
     named_pumps,
-    speed_ratios,
+    of_kind,
+    speeds_of,
     wanted_flow,
 )
+from station.studies.prediction.reciprocating import predict_pistons
 from station.studies.prediction.results import Result, basis, describe, saving
 from station.studies.prediction.selection import NEAR, best_duty
 from station.studies.prediction.surroundings import Latest, Surroundings
@@ -59,9 +62,13 @@ def predict(
 
 
 def answer(config: Config, question: Question, learnt: Learnt, latest: Latest) -> Result:
+    if pistons := of_kind(named_pumps(config, question.pumps), ReciprocatingPump):
+        return predict_pistons(config, pistons, question, latest)
     plant, show = plant_for(config, question, learnt, latest), config.display
     flow = None if question.flow is None else wanted_flow(question.flow)
-    speed = speed_ratios(question.speed, plant.pumps) if question.speed else plant.around.usual_speed
+    speed = plant.around.usual_speed
+    if question.speed:
+        speed = speeds_of(question.speed, plant.pumps) / plant.around.instruments.rated_speed
     notes = [*plant.system.notes, *(curve_notes(plant) if question.curves == "present" else ())]
     comparison = None
     if question.best or "/" not in question.pumps[0]:
@@ -78,7 +85,7 @@ def answer(config: Config, question: Question, learnt: Learnt, latest: Latest) -
     else:
         duty = _slowed(plant, flow, show)
         if throttled := plant.throttled(speed, flow):
-            comparison = describe(plant, throttled, show) | saving(plant, throttled, duty, price_per_joule(config))
+            comparison = describe(plant, throttled, show) | saving(plant, throttled, duty, config.price_per_joule)
     if not question.speed:
         notes += _drive_notes(plant, duty)
     result = basis(plant) | describe(plant, duty, show)
@@ -86,7 +93,7 @@ def answer(config: Config, question: Question, learnt: Learnt, latest: Latest) -
 
 
 def plant_for(config: Config, question: Question, learnt: Learnt, latest: Latest) -> Plant:
-    pumps = named_pumps(config, question.pumps)
+    pumps = of_kind(named_pumps(config, question.pumps), CentrifugalPump)
     around = Surroundings(config, pumps, levels_of(question), latest)
     known = learnt.pumps if question.curves == "present" else {}
     return Plant(
@@ -95,10 +102,6 @@ def plant_for(config: Config, question: Question, learnt: Learnt, latest: Latest
         diameter_ratios(question.impeller, pumps),
         [known.get((around.name, pump.name)) for pump in pumps],
     )
-
-
-def price_per_joule(config: Config) -> float:
-    return config.tariff.cost(1.0) if config.tariff else np.nan
 
 
 def curve_notes(plant: Plant) -> Iterator[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from station.config.alarms import Alarms
-from station.config.root import InstalledPump
+from station.config.installed import CentrifugalPump
 from station.display import Display
 from station.hydraulics.affinity import CurveSet, RatedPoint
 from station.hydraulics.arrays import Array, Mask, Values, bisect, floats, ratio
@@ -31,9 +31,9 @@ class Performance:
 class Centrifugals:
     """The last axis of every argument and result runs over the pumps. Speeds are shares of the rated one."""
 
-    def __init__(self, pumps: Sequence[InstalledPump], trims: Array, present: Sequence[PresentPump | None]) -> None:
+    def __init__(self, pumps: Sequence[CentrifugalPump], trims: Array, present: Sequence[PresentPump | None]) -> None:
         self._trims = trims
-        curves = [pump.model.curve_with().trimmed(trim) for pump, trim in zip(pumps, trims.tolist(), strict=True)]
+        curves = [pump.model.curve_with(trim, pump.liquid) for pump, trim in zip(pumps, trims.tolist(), strict=True)]
         self.curves = CurveSet(curves, [pump.model.speed_correction for pump in pumps])
         self.has_power = np.isfinite(self.curves.nominal_power_per_weight)
         self._peak_flow = floats([curve.flow[np.nanargmax(curve.head)] for curve in curves])

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from station.config.installed import CentrifugalPump
 from station.hydraulics.arrays import Array, Mask, bisect, first_known, floats, ratio
 from station.hydraulics.curve import GRID_POINTS
 from station.hydraulics.duty import HeadCurve, flows_at_total, flows_on_system
 from station.monitor.learnt import PresentPump
 from station.studies.prediction.centrifugal import Centrifugals
+from station.studies.prediction.question import of_kind
 from station.studies.prediction.surroundings import Surroundings
 from station.studies.prediction.system import SystemCurve
 
@@ -37,7 +39,7 @@ class Plant:
     ) -> None:
         self.around, self.system, self.present = around, system, list(present)
         self.pumps, self.in_series = around.pumps, around.in_series
-        self.machines = Centrifugals(self.pumps, trims, present)
+        self.machines = Centrifugals(of_kind(self.pumps, CentrifugalPump), trims, present)
         instruments = around.instruments
         self.adjustable = instruments.which(
             lambda pump: pump.pump.drive is not None or bool((speed := pump.pump.signals.speed) and speed.value is None)

@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from station.config.root import Config, InstalledPump
+from station.config.installed import CentrifugalPump, InstalledPump, PumpT
+from station.config.root import Config
 from station.errors import InputError
 from station.hydraulics.arrays import Array, floats
 from station.tables.units import Dimension, Quantity, parse_quantity
@@ -15,6 +16,7 @@ SystemSource = Literal["configured", "learnt"]
 CurveSource = Literal["rated", "present"]
 
 SPEED_RANGE = (0.01, 2.0)  # of the rated speed
+_CRANK_SPEEDS = (0.1 / 60, 50.0)
 _IMPELLER_RANGE = (0.5, 1.25)  # of the diameter that the curve is for
 _FLOW_RANGE = (1e-9, 1e4)  # m³/s
 _FARTHEST_LEVEL = 11e3  # m
@@ -53,18 +55,24 @@ class Levels:
     static_head: float = np.nan
 
 
-def named_pumps(config: Config, labels: Sequence[str]) -> list[InstalledPump]:
-    """In the configuration's order where a station is named, and otherwise in the order given."""
+def named_pumps(config: Config, labels: Sequence[str]) -> Sequence[InstalledPump]:
+    """A station stands for its centrifugal pumps. Otherwise they are in the order given."""
     if len(labels) == 1 and "/" not in labels[0]:
-        if pumps := list(config.only(labels).pumps.values()):
-            return pumps
-        raise InputError(f'the station "{labels[0]}" has no pumps')
+        if choice := config.only(labels).pumps_of_kind(CentrifugalPump):
+            return choice
+        raise InputError(f'the station "{labels[0]}" has no centrifugal pumps to choose from')
     pumps = [config.pump_named(label) for label in labels]
     if len({pump.station_name for pump in pumps}) != 1:
         raise InputError("name one or more pumps of one station, as STATION/PUMP")
     if len(set(labels)) < len(labels):
         raise InputError("name each pump once")
+    if len({type(pump) for pump in pumps}) > 1:
+        raise InputError("name either centrifugal pumps or reciprocating ones; they cannot be predicted together")
     return pumps
+
+
+def of_kind(pumps: Sequence[InstalledPump], kind: type[PumpT]) -> list[PumpT]:
+    return [pump for pump in pumps if isinstance(pump, kind)]
 
 
 def wanted_flow(written: str) -> float:
@@ -88,23 +96,31 @@ def levels_of(question: Question) -> Levels:
     )
 
 
-def speed_ratios(written: Sequence[str], pumps: Sequence[InstalledPump]) -> Array:
+def speeds_of(written: Sequence[str], pumps: Sequence[InstalledPump]) -> Array:
+    """In revolutions a second."""
+
     def one(text: str, pump: InstalledPump) -> float:
         value, unit = _quantity("speed", text, Dimension.ROTATION, Dimension.FREQUENCY, Dimension.RATIO)
+        if pump.model.rated_speed is None:
+            if unit.dimension != Dimension.ROTATION or not _CRANK_SPEEDS[0] <= value <= _CRANK_SPEEDS[1]:
+                raise InputError(
+                    f'speed: give from 0.1 to 3000 rpm, since models.{pump.pump.model} has no "rated_speed"'
+                )
+            return value
         at_rated = {Dimension.ROTATION: pump.model.rated_speed, Dimension.FREQUENCY: pump.model.rated_frequency}
         if (rated := at_rated.get(unit.dimension, 1.0)) is None:
             raise InputError(f'a speed in Hz needs "rated_frequency" in models.{pump.pump.model}')
-        return _within("speed", text, value / rated, SPEED_RANGE, f"the rated speed of {pump.label}")
+        return pump.rated_speed * _within("speed", text, value / rated, SPEED_RANGE, f"the rated speed of {pump.label}")
 
     return floats([one(*pair) for pair in _for_each("speed", written, pumps)])
 
 
-def diameter_ratios(written: Sequence[str], pumps: Sequence[InstalledPump]) -> Array:
+def diameter_ratios(written: Sequence[str], pumps: Sequence[CentrifugalPump]) -> Array:
     """Over the diameter that the curve is for. With none written, those of the installed impellers."""
 
-    def one(text: str, pump: InstalledPump) -> float:
+    def one(text: str, pump: CentrifugalPump) -> float:
         if not text:
-            return pump.pump.impeller / (pump.model.impeller or 1) if pump.pump.impeller else 1.0
+            return pump.trim
         value, unit = _quantity("impeller", text, Dimension.LENGTH, Dimension.RATIO)
         if (rated := pump.model.impeller if unit.dimension == Dimension.LENGTH else 1.0) is None:
             raise InputError(
@@ -115,7 +131,7 @@ def diameter_ratios(written: Sequence[str], pumps: Sequence[InstalledPump]) -> A
     return floats([one(*pair) for pair in _for_each("impeller", written or [""], pumps)])
 
 
-def _for_each(name: str, written: Sequence[str], pumps: Sequence[InstalledPump]) -> list[tuple[str, InstalledPump]]:
+def _for_each(name: str, written: Sequence[str], pumps: Sequence[PumpT]) -> list[tuple[str, PumpT]]:
     if len(written) not in (1, len(pumps)):
         raise InputError(f"{name}: {len(written)} were given; give one for all pumps, or one for each")
     return [(written[index % len(written)], pump) for index, pump in enumerate(pumps)]

@@ -1,15 +1,18 @@
 """A duty as the command and the API give it: totals, a record for each pump, and warnings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from station.display import Display
-from station.hydraulics.arrays import Array, Values, ratio
-from station.hydraulics.pipes import velocity, velocity_head
+from station.config.installed import Owner
+from station.display import SECONDS_A_YEAR, Display
+from station.hydraulics.arrays import Array, Mask, Values, ratio
+from station.hydraulics.pipes import head_loss, velocity, velocity_head
 from station.hydraulics.power import hydraulic_power, motor_rating_needed
 from station.monitor.records import PUMP, Record, Records, State, finite, from_si
+from station.monitor.site import side_by_side
 from station.studies.prediction.plant import Duty, Plant
 
 Result = dict[str, Any]
@@ -54,7 +57,7 @@ def saving(plant: Plant, before: Duty, after: Duty, price_per_joule: float) -> R
     """A year is one spent wholly at the flow of `before`."""
     was = plant.specific_energy(before)
     saved = was - plant.specific_energy(after)
-    a_year = saved * plant.total_flow(before) * 365.25 * 86_400
+    a_year = saved * plant.total_flow(before) * SECONDS_A_YEAR
     return in_named_units(
         saving_kwh_m3=saved,
         saving_pct=saved / was,
@@ -74,13 +77,14 @@ def _records(plant: Plant, duty: Duty) -> list[Record]:
         height = instruments.each(lambda pump: getattr(pump.pump, side).gauge_height)
         return (head - velocity_head(duty.flow, bore) - height) * around.liquid.weight
 
+    in_riser = head_loss(duty.flow, side_by_side([pump.pump.risers for pump in plant.pumps]), around.liquid)
     own, inferred = plant.machines.fields(point, around.liquid.weight, npsh)
     values: dict[str, Values] = {
         "flow_m3h": duty.flow,
         "head_m": point.head,
         "speed_rpm": duty.speed * instruments.rated_speed,
         "suction_pressure_kpa": at_gauge("suction", suction),
-        "discharge_pressure_kpa": at_gauge("discharge", suction + point.head),
+        "discharge_pressure_kpa": at_gauge("discharge", suction + point.head - in_riser),
         "shaft_power_kw": shaft,
         "electrical_power_kw": electrical,
         "efficiency_pct": point.efficiency,
@@ -89,9 +93,15 @@ def _records(plant: Plant, duty: Duty) -> list[Record]:
         "npsh_available_m": npsh,
         **own,
     }
-    timeless, state = np.zeros(1, np.int64), np.full((1, len(plant.pumps)), State.RUNNING, np.int8)
-    records = Records(PUMP, instruments.owners, timeless, timeless, values, inferred, state)
-    return [records.record(0, index) | {"time": None} for index in np.flatnonzero(duty.on).tolist()]
+    return list(compress(timeless_records(instruments.owners, values, inferred), duty.on))
+
+
+def timeless_records(
+    owners: Sequence[Owner], values: Mapping[str, Values], inferred: Mapping[str, Mask]
+) -> list[Record]:
+    timeless, state = np.zeros(1, np.int64), np.full((1, len(owners)), State.RUNNING, np.int8)
+    records = Records(PUMP, owners, timeless, timeless, values, inferred, state)
+    return [records.record(0, index) | {"time": None} for index in range(len(owners))]
 
 
 def _pump_warnings(plant: Plant, duty: Duty, show: Display) -> Iterator[str]:
@@ -101,7 +111,7 @@ def _pump_warnings(plant: Plant, duty: Duty, show: Display) -> Iterator[str]:
         texts = [
             *_flow_warnings(plant, duty, index, show),
             *plant.machines.warnings(index, point, npsh, show),
-            *_motor_warnings(shaft[index], plant.around.instruments.motor_rating[index], show),
+            *motor_warnings(shaft[index], plant.around.instruments.motor_rating[index], show),
         ]
         if duty.speed[index] > _OVER_SPEED:
             texts.append(f"runs at {show.fine_percent(duty.speed[index])} of its rated speed: ask the maker first.")
@@ -124,7 +134,7 @@ def _flow_warnings(plant: Plant, duty: Duty, index: int, show: Display) -> Itera
         )
 
 
-def _motor_warnings(shaft: float, rating: float, show: Display) -> Iterator[str]:
+def motor_warnings(shaft: float, rating: float, show: Display) -> Iterator[str]:
     if shaft > rating:
         yield f"overloads its motor: it takes {show.power(shaft)} of a rated {show.power(rating)}."
     elif (needed := float(motor_rating_needed(shaft))) > rating:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from station.config.root import Config, InstalledPump
+from station.config.installed import InstalledPump, ReciprocatingPump
+from station.config.root import Config
 from station.hydraulics.arrays import Array, Values, first_known, floats
 from station.hydraulics.head import head_at_gauge, npsh_available
-from station.hydraulics.liquids import water
 from station.hydraulics.pipes import head_loss, velocity_head
 from station.monitor.inputs import Wiring
 from station.monitor.instruments import Instruments
@@ -45,12 +45,13 @@ class Surroundings:
         batch = wiring.batch(Samples(timeless, timeless, np.empty((1, 0)), np.empty((1, 0), np.uint8)))
         site = sites.read(batch)
         constants, each = self.instruments.read(batch, site)[0], self.instruments.each
-        self.liquid, self.atmosphere = water(site.temperature.item()), site.atmosphere.item()
+        self.liquid, self.atmosphere = pumps[0].liquid_at(site.temperature.item()), site.atmosphere.item()
+        self.constants = constants
         self.usual_speed = first_known(constants.speed[0] / self.instruments.rated_speed, 1.0)
 
         self.centerline = each(lambda pump: pump.pump.centerline)
         self._suction_pipes = side_by_side([pump.pump.suction.pipes for pump in pumps])
-        self._discharge_pipes = side_by_side([pump.pump.discharge.pipes for pump in pumps])
+        self._discharge_pipes = side_by_side([[*pump.pump.risers, *pump.pump.discharge.pipes] for pump in pumps])
         self._suction_bore = each(lambda pump: pump.pump.suction.diameter)
 
         self.delivery_level = first_of(
@@ -89,6 +90,9 @@ class Surroundings:
     def _measured_source(self, latest: Latest) -> Array:
         flow = np.nan_to_num(latest.of(self.pumps, "flow_m3h"))
         source = latest.of(self.pumps, "npsh_available_m") - self.npsh(0.0) + self.suction_loss(flow)
+        if isinstance(self.pumps[0], ReciprocatingPump):  # their NPSH is after the acceleration head
+            heights = floats([pump.pump.suction.gauge_height for pump in self.pumps])
+            source = head_at_gauge(latest.of(self.pumps, "suction_pressure_kpa"), 0.0, heights, self.liquid)
         if self.in_series:  # only the first running pump sees the source
             running = [name for name, record in latest.pumps.items() if record["state"] != "stopped"]
             return floats(np.where([[pump.name] == running[:1] for pump in self.pumps], source, np.nan))

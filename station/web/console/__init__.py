@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from station.web.console import alarms, assets, field_tests, fleet, pump, sources, station, trends
+from station.web.console import alarms, assets, field_tests, fleet, pump, sources, station, trends, valve
 
 router = APIRouter(include_in_schema=False)
-for part in (assets, fleet, station, pump, trends, alarms, field_tests, sources):
+for part in (assets, fleet, station, pump, valve, trends, alarms, field_tests, sources):
     router.include_router(part.router)

@@ -9,10 +9,9 @@ import numpy as np
 
 from station.alarms.book import PRIORITY_RANK, Alarm
 from station.config.alarms import PREFERRED_REGION
-from station.config.root import InstalledPump
+from station.config.installed import CentrifugalPump, InstalledPump, Owner
 from station.hydraulics.curve import PumpCurve
 from station.live.hub import Hub
-from station.monitor.inputs import Owner
 from station.monitor.records import PUMP, Record, State, si_value
 
 _WIDTH, _HEIGHT = 160, 56
@@ -42,7 +41,9 @@ class Card:
     alarms: list[Alarm]
 
     @property
-    def sketch(self) -> Sketch:
+    def sketch(self) -> Sketch | None:
+        if not isinstance(self.pump, CentrifugalPump):
+            return None
         alarms = self.pump.alarms
         return _sketch(self.pump.curve, alarms.low_flow.limit, alarms.high_flow.limit)
 
@@ -67,7 +68,7 @@ def standing_by_owner(alarms: Iterable[Alarm]) -> dict[tuple[str | None, str | N
     found: dict[tuple[str | None, str | None], list[Alarm]] = {}
     for alarm in alarms:
         if alarm.stands:
-            found.setdefault((alarm.key.station, alarm.key.pump), []).append(alarm)
+            found.setdefault(alarm.key.owner, []).append(alarm)
     return found
 
 

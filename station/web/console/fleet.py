@@ -9,6 +9,7 @@ from fastapi.responses import Response
 from station.web.common import HubOf
 from station.web.console.cards import cards_of, worst_first
 from station.web.console.pages import Content, live_page
+from station.web.console.valve import valve_rows
 
 router = APIRouter()
 
@@ -20,6 +21,7 @@ _MOST_OTHER_ALARMS = 5
 async def fleet_page(request: Request, hub: HubOf, page: Annotated[int, Query(ge=1)] = 1, find: str = "") -> Response:
     async def fill() -> Content:
         owners = [owner for owner in worst_first(hub) if find.casefold() in f"{owner[0]}/{owner[1]}".casefold()]
+        valves = [each for each in hub.config.valves.values() if find.casefold() in each.label.casefold()]
         others = [
             alarm
             for alarm in hub.desk.listed
@@ -27,10 +29,11 @@ async def fleet_page(request: Request, hub: HubOf, page: Annotated[int, Query(ge
         ]
         return {
             "cards": cards_of(hub, owners[(page - 1) * _PUMPS_ON_A_PAGE : page * _PUMPS_ON_A_PAGE]),
+            "valves": valve_rows(hub, valves[(page - 1) * _PUMPS_ON_A_PAGE : page * _PUMPS_ON_A_PAGE]),
             "other_alarms": others[:_MOST_OTHER_ALARMS],
             "more_alarms": max(len(others) - _MOST_OTHER_ALARMS, 0),
             "page": page,
-            "pages": math.ceil(len(owners) / _PUMPS_ON_A_PAGE),
+            "pages": math.ceil(max(len(owners), len(valves)) / _PUMPS_ON_A_PAGE),
             "find": find,
             "searchable": len(hub.config.pumps) > _PUMPS_ON_A_PAGE // 2,
         }

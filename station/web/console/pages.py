@@ -23,7 +23,7 @@ Content = dict[str, object]
 Fill = Callable[[], Awaitable[Content]]
 
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.4, 1.5
-_PAUSE_OVER_WORK = 5  # so that a heavy page takes a bounded share of the processor
+_PAUSE_OVER_WORK = 3
 
 
 def link(*parts: object) -> str:
@@ -87,12 +87,15 @@ async def _renewals(request: Request, template: str, fill: Fill) -> AsyncIterato
     clock, allowed = asyncio.get_running_loop().time, getattr(request.state, "still_allowed", lambda: True)
     yield "retry: 2000\n\n"
     while allowed() and not hub.closing:
-        began = clock()
-        html = render(request, template, await fill())
-        pause = max(_SHORTEST_PAUSE, _PAUSE_OVER_WORK * (clock() - began))
+        content = await fill()
+        # Streams take turns, and each rests after its own, so that all of them together leave the monitor its time.
+        async with request.app.state.rendering:
+            began = clock()
+            html = render(request, template, content)
+            await asyncio.sleep(min(_PAUSE_OVER_WORK * (clock() - began), _LONGEST_PAUSE))
         # A stalled monitor must not look live.
         yield f"data: {json.dumps(html)}\n\n" if hub.is_beating() else ": stalled\n\n"
-        await asyncio.sleep(min(pause, 2 * _LONGEST_PAUSE))
+        await asyncio.sleep(_SHORTEST_PAUSE)
         with suppress(TimeoutError):
-            async with asyncio.timeout(max(_LONGEST_PAUSE - pause, 0.0)):
+            async with asyncio.timeout(_LONGEST_PAUSE - _SHORTEST_PAUSE):
                 await hub.next_news()

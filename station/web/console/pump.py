@@ -2,21 +2,24 @@
 
 import asyncio
 from collections import deque
+from typing import cast
 
 import numpy as np
 from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
-from station.config.root import InstalledPump
+from station.config.installed import CentrifugalPump, InstalledPump, ReciprocatingPump
 from station.display import Display, Shown
 from station.errors import InputError
 from station.live.clock import now_ms
 from station.monitor.records import PUMP, Record, si_value
 from station.reports.charts import ABNORMAL, FAINT, INK, Figure, Trace, dots, numbers
+from station.reports.piston_charts import stroke_figures
 from station.reports.pump_charts import PumpCharts
 from station.store.history import raw_history
 from station.studies.prediction.answer import answer
 from station.studies.prediction.question import Question
+from station.studies.prediction.reciprocating import air_vessel_text
 from station.web.common import HubOf, existing
 from station.web.console.cards import cards_of
 from station.web.console.pages import Content, fragment, live_page
@@ -42,9 +45,10 @@ async def pump_page(request: Request, hub: HubOf, station: str, pump: str) -> Re
         kinds = {alarm.key.kind for alarm in card.alarms}
         return {
             "card": card,
-            "alarms": [alarm for alarm in hub.desk.listed if alarm.key[:2] == owner],
+            "alarms": [alarm for alarm in hub.desk.listed if alarm.key.owner == owner],
             "figures": _figures(card.pump, card.record, trail, kinds, hub.config.display),
-            "progress": hub.cadence_of(station).monitor.diagnosis.progress(owner),
+            "progress": hub.progress(owner),
+            "well_progress": card.pump.pump.well and hub.progress(owner, well=True),
         }
 
     return await live_page(request, "pump.html", fill)
@@ -63,6 +67,8 @@ def _point(name: str, record: Record, field: str, unit: Shown, show: Display, *,
 def _figures(
     pump: InstalledPump, record: Record, trail: deque[Record], kinds: set[str], show: Display
 ) -> dict[str, Figure]:
+    if not isinstance(pump, CentrifugalPump):
+        return stroke_figures(cast(ReciprocatingPump, pump), record, show, separating="separation" in kinds)
     charts = PumpCharts(pump, show, si_value(record, "speed_rpm") / pump.model.rated_speed)
     flows, heads = (
         np.array([si_value(each, name) for each in trail])
@@ -97,14 +103,21 @@ async def what_if(
     """The pump at another speed or trim, beside the others that are running now."""
     existing(hub, PUMP, station, pump)
     show, latest = hub.config.display, latest_of(hub, station)
+    installed = hub.config.pumps[station, pump]
     others = {
         name: each
         for name, each in latest.pumps.items()
-        if name != pump and each["state"] == "running" and each["speed_rpm"]
+        if name != pump
+        and each["state"] == "running"
+        and each["speed_rpm"]
+        and type(hub.config.pumps[station, name]) is type(installed)
     }
     question = Question(
         [f"{station}/{name}" for name in (pump, *others)],
-        [f"{speed or 100} %", *(f"{each['speed_rpm']} rpm" for each in others.values())],
+        [
+            f"{speed or 100} {'%' if isinstance(installed, CentrifugalPump) else 'rpm'}",
+            *(f"{each['speed_rpm']} rpm" for each in others.values()),
+        ],
         [f"{trim} {show.diameter.symbol}", *[""] * len(others)] if trim else (),
     )
     try:
@@ -113,4 +126,7 @@ async def what_if(
         return fragment(request, "problem.html", {"problems": error.problems})
     predicted = next(each for each in result["pumps"] if each["pump"] == pump)
     rows = {"Now": latest.pumps[pump], "Then": predicted}
-    return fragment(request, "what_if.html", {"rows": rows, "result": result, "others": list(others)})
+    vessels = [air_vessel_text(each, hub.config) for each in result.get("air_vessels", ()) if each["pump"] == pump]
+    return fragment(
+        request, "what_if.html", {"rows": rows, "result": result, "others": list(others), "vessels": vessels}
+    )

@@ -45,7 +45,7 @@ def _signals(hub: Hub, slate: Slate, now: float) -> Iterator[Record]:
         cadence = hub.cadence_of(channel.station)
         batch, column = (
             cadence.latest.batch,
-            cadence.monitor.wiring.column_of[channel.station, channel.pump, channel.name],
+            cadence.monitor.wiring.column_of[channel.key],
         )
         quality, (gain, offset) = Quality(int(batch.quality[0, column])), unit_line(hub.config, channel)
         fault = FAULTS[quality].evidence if quality in FAULTS else None

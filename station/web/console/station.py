@@ -14,6 +14,7 @@ from station.studies.prediction.drawing import StationCurves
 from station.web.common import HubOf, existing
 from station.web.console.cards import Card, cards_of
 from station.web.console.pages import Content, live_page
+from station.web.console.valve import valve_rows
 from station.web.prediction_routes import advice_for, curves_for
 
 router = APIRouter()
@@ -51,10 +52,11 @@ async def station_page(request: Request, hub: HubOf, station: str) -> Response:
         return {
             "record": record,
             "cards": cards,
+            "valves": valve_rows(hub, (each for each in hub.config.valves.values() if each.station_name == station)),
             "alarms": [alarm for alarm in hub.desk.listed if alarm.key.station == station],
             "advice": studies.advice,
             "figure": studies.curves and _figure(hub, studies.curves, record, cards),
-            "progress": hub.cadence_of(station).monitor.diagnosis.progress(owner),
+            "progress": hub.progress(owner),
         }
 
     return await live_page(request, "station.html", fill)
