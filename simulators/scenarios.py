@@ -7,6 +7,7 @@ from functools import partial
 from simulators.causes import Cause, Defect
 from simulators.centrifugal import PumpModel
 from simulators.drive import DriveTrain
+from simulators.equipment import HILL, MEADOW, TOWN
 from simulators.history import History, simulate_history
 from simulators.pipes import Pipe
 from simulators.plant import Fault, Plant, PumpDesign, StationDesign
@@ -114,15 +115,18 @@ def single_pump_plant(noise: float = 1.0, seed: int = 0) -> Plant:
 
 
 def demo_plant(noise: float = 1.0, seed: int = 0, *, worn: bool = False) -> Plant:
-    """Stations "north" (P1, P2 and the standby P3) and "river" (P1, P2): healthy, or as `demo_history` leaves them."""
-    plant = Plant([_NORTH, _RIVER], seed=seed, noise=noise)
+    """Stations "north" (P1, P2 and the standby P3), "river" (P1, P2), and one of each other kind.
+
+    They are healthy, or as `demo_history` leaves them.
+    """
+    plant = Plant([_NORTH, _RIVER, HILL, TOWN, MEADOW], seed=seed, noise=noise)
     if worn:
         plant.set_fault("river", _DEMO_WEAR.pump, Fault.WEAR, _DEMO_WEAR.size)
     return plant
 
 
 def demo_history(end_ms: int, noise: float = 1.0) -> History:
-    """Four weeks in which river/P2 wears. The last row's 15 minutes end at `end_ms`."""
+    """Four weeks of "north" and "river", in which river/P2 wears. The last row's 15 minutes end at `end_ms`."""
     # The live plant's pumps match their catalogue, so these must too.
     simulate = partial(simulate_history, days=_DEMO_DAYS, step_s=900, end_ms=end_ms, noise=noise, shortfall_pts=0)
     return simulate(_NORTH, seed=1).beside(simulate(_RIVER, _DEMO_WEAR, seed=2))

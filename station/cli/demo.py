@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _USUAL_PORT = 8080
 _QUARTER_HOUR_MS = 900_000
+_WITH_HISTORY = ("north", "river")  # loading the others too would slow the start
 
 
 def demo(
@@ -50,7 +51,7 @@ async def _run(folder: Path, port: int) -> None:
             path = folder / "station.yaml"
             path.write_text(configuration_text(rig, http={"listen": f"127.0.0.1:{port}"}), encoding="utf-8")
             config = load_config(path)
-            await asyncio.to_thread(_load_history, config, folder / "history.csv")
+            await asyncio.to_thread(_load_history, config.only(_WITH_HISTORY), folder / "history.csv")
             async with running(config, stop) as service:
                 print(f"The demo is running. Open {service.url}")
                 print("river/P2 has worn over four weeks. In a minute north/P2 leaves its BEP, and river/P1 cavitates.")

@@ -12,17 +12,25 @@ if TYPE_CHECKING:
     from simulators.plant import Plant
     from simulators.rig import Rig
 
+_OVER_MODBUS = ("north", "hill", "town", "meadow")
+
 Port = Annotated[int, typer.Option(min=0, max=65_535, help="0 takes a free one.")]
+FirstPort = Annotated[
+    int,
+    typer.Option(
+        min=0, max=65_536 - len(_OVER_MODBUS), help=f"The first of {len(_OVER_MODBUS)} in a row. 0 takes free ones."
+    ),
+]
 
 
 def simulate(
-    modbus_port: Port = 5020,
+    modbus_port: FirstPort = 5020,
     opcua_port: Port = 4840,
     config_out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the configuration that reads this plant.")
     ] = None,
     fault: Annotated[
-        list[str] | None, typer.Option(metavar="STATION/PUMP=FAULT", help="Switch a fault on. May be repeated.")
+        list[str] | None, typer.Option(metavar="STATION/NAME=FAULT", help="Switch a fault on. May be repeated.")
     ] = None,
     story: Annotated[bool, typer.Option("--story", help="Play the demo's faults, over and over.")] = False,
 ) -> None:
@@ -54,11 +62,11 @@ def _switch_on(plant: "Plant", setting: str) -> None:
     from simulators.plant import Fault
 
     label, _, name = setting.partition("=")
-    station, _, pump = label.partition("/")
+    station, _, equipment = label.partition("/")
     if name not in list(Fault):
         raise InputError(f'--fault {setting}: no fault is named "{name}"; {nearest_hint(name, list(Fault))}')
     try:
-        plant.set_fault(station, pump or None, Fault(name))
+        plant.set_fault(station, equipment or None, Fault(name))
     except ValueError as error:
         raise InputError(f"--fault {setting}: {error}") from None
 
@@ -73,7 +81,8 @@ async def simulated_plcs(plant: "Plant", modbus_port: int, opcua_port: int, *, s
     from simulators.scenarios import demo_script
 
     logging.getLogger("asyncua").setLevel(logging.CRITICAL)
-    plcs = [ModbusPlc(plant, "north", modbus_port), OpcUaPlc(plant, "river", opcua_port)]
+    over_modbus = [ModbusPlc(plant, name, modbus_port and modbus_port + n) for n, name in enumerate(_OVER_MODBUS)]
+    plcs = [*over_modbus, OpcUaPlc(plant, "river", opcua_port)]
     async with AsyncExitStack() as stack:
         try:
             rig = await stack.enter_async_context(Rig(plant, plcs, demo_script() if story else None))

@@ -22,9 +22,10 @@ async def test_the_demo_runs_from_a_wheel_outside_the_checkout(tmp_path):
     path = {"PYTHONPATH": f"{tmp_path / 'site'}:{sysconfig.get_path('purelib')}"}
     command = [sys.executable, "-S", "-m", "station"]
     async with started("demo", "--port", 0, command=command, environment=path, cwd=tmp_path) as demo:
-        await demo.until(
-            "pumps", lambda pumps: {pump["station"] for pump in pumps if pump["head_m"]} == {"north", "river"}
-        )
+        pumping = {"north", "river", "hill", "meadow"}
+        await demo.until("pumps", lambda pumps: {pump["station"] for pump in pumps if pump["head_m"]} == pumping)
+        await demo.until("valves", lambda valves: [bool(valve["kv_m3h"]) for valve in valves] == [True, True])
+        assert {alarm["station"] for alarm in await demo.get("alarms")} <= {"north", "river"}
         worn = (await demo.get("repairs"))[0]
         assert (worn["station"], worn["pump"], round(worn["efficiency_drift_pts"])) == ("river", "P2", -4)
         assert worn["wasted_cost_per_year"] > 0

@@ -102,7 +102,7 @@ def test_the_demo_troubles_two_pumps_spares_the_rest_and_repeats():
             expected["river", "P1"] = {"cavitation"}
         found = {
             (station.name, pump.name): conditions(pump)
-            for station in plant.stations.values()
+            for station in map(plant.station, ("north", "river"))
             for pump in station.pumps.values()
             if conditions(pump)
         }

@@ -15,7 +15,7 @@ END_MS = 1_800_000_000_000
 
 
 def assert_continues(history, plant, rel=2e-4):
-    for station in plant.stations.values():
+    for station in map(plant.station, {name.partition(".")[0] for name in history.columns}):
         for tag, live in station.readings.items():
             name = ".".join(filter(None, (station.name, *tag)))
             assert history.columns[name][-1] == pytest.approx(live, rel=rel), name
