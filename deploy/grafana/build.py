@@ -1,6 +1,7 @@
 """Writes the dashboards' JSON. Run it after a change: python deploy/grafana/build.py"""
 
 import json
+from functools import partial
 from pathlib import Path
 
 FOLDER = Path(__file__).parent / "dashboards"
@@ -11,6 +12,9 @@ BLUE, GREY, TEAL, AMBER, RED = "#4878a8", "#8a9199", "#5b9a94", "#d19a2e", "#c44
 LEGEND = {"showLegend": True, "displayMode": "list", "placement": "bottom", "calcs": []}
 UNITS = {
     "_kwh_m3": ("kWh/m³", 3),
+    "_m3h_m": ("m³/h per m", 2),
+    "_kwh_per_year": ("kWh a year", 0),
+    "_kpa": ("kPa", 0),
     "_m3h": ("m³/h", 1),
     "_kwh": ("kWh", 0),
     "_m3": ("m³", 0),
@@ -27,14 +31,18 @@ OF_STATION = '"station" =~ /^${station:regex}$/'
 OF_PUMP = OF_STATION + ' AND "pump" =~ /^${pump:regex}$/'
 # The empty name matches the alarms of a whole station, and those of the service.
 ALARMS_OF_PUMP = '"station" =~ /^(${station:regex})?$/ AND "pump" =~ /^(${pump:regex})?$/'
+OF_VALVE = OF_STATION + ' AND "valve" =~ /^${valve:regex}$/'
 FRESH = "time > now() - ${fresh}"
 BY_PUMP = '"station", "pump"'
+BY_VALVE = '"station", "valve"'
 PUMP_LABEL = "$tag_station / $tag_pump"
 
 
 def number_format(field):
     if field == "bep_ratio":
         return {"unit": "percentunit", "decimals": 0}
+    if field in ("cavitation_index", "loss_coefficient"):
+        return {"decimals": 2}
     for ending, (unit, decimals) in UNITS.items():
         if field.endswith(ending):
             return {"unit": f"suffix: {unit}", "decimals": decimals}
@@ -137,12 +145,16 @@ def over_time(columns, measurement, where, group="", function="mean"):
     )
 
 
-def pump_trend(title, columns, **more):
-    """The first column is the measurement, and a second is what it is held against."""
+def trend(measurement, where, title, columns, **more):
+    """The first column is the measurement, and the others are what it is held against."""
     first, *others = columns
     dashed = {"color": fixed(GREY), "custom.lineStyle": {"fill": "dash", "dash": [8, 6]}}
     overrides = [override(first, {"color": fixed(BLUE)}), *(override(label, dashed) for label in others)]
-    return chart(title, series(over_time(columns, "pump", OF_PUMP), "$col"), columns[first], overrides, **more)
+    return chart(title, series(over_time(columns, measurement, where), "$col"), columns[first], overrides, **more)
+
+
+pump_trend = partial(trend, "pump", OF_PUMP)
+valve_trend = partial(trend, "valve", OF_VALVE)
 
 
 def station_trend(title, field):
@@ -150,14 +162,14 @@ def station_trend(title, field):
     return chart(title, series(query, "$tag_station"), field)
 
 
-def standing_alarms():
+def standing_alarms(where=ALARMS_OF_PUMP, equipment="pump"):
     # Two alarms can share their tags, and InfluxQL cannot group by the field "id". So Grafana picks each one's
     # newest change.
     query = (
         'SELECT "id", "standing", "priority", "state", "message", "advice" FROM "alarm" '
-        f'WHERE {ALARMS_OF_PUMP} GROUP BY {BY_PUMP}, "kind" ORDER BY time DESC LIMIT 100'
+        f'WHERE {where} GROUP BY "station", "{equipment}", "kind" ORDER BY time DESC LIMIT 100'
     )
-    keys, shown = ("station", "pump", "kind", "id"), ("Time", "priority", "state", "message", "advice")
+    keys, shown = ("station", equipment, "kind", "id"), ("Time", "priority", "state", "message", "advice")
     fields = {name: {"operation": "groupby", "aggregations": []} for name in keys}
     fields |= {name: {"operation": "aggregate", "aggregations": ["first"]} for name in (*shown, "standing")}
     is_standing = {"fieldName": "standing (first)", "config": {"id": "equal", "options": {"value": 1}}}
@@ -274,9 +286,9 @@ def fleet_panels():
     ]
 
 
-def pump_panels():
+def now(columns, target):
     options = {
-        "reduceOptions": {"calcs": ["last"], "fields": f"/^({'|'.join(NOW)})$/", "values": False},
+        "reduceOptions": {"calcs": ["last"], "fields": f"/^({'|'.join(columns)})$/", "values": False},
         "colorMode": "none",
         "graphMode": "none",
         "justifyMode": "center",
@@ -287,8 +299,13 @@ def pump_panels():
         "showPercentChange": False,
         "wideLayout": True,
     }
+    return panel("stat", "Now", (24, 4), [target], options, {"noValue": "–"}, formats(columns))
+
+
+def pump_panels():
+    of_pistons, of_wells = {"description": "Piston pumps only."}, {"description": "Pumps in a well only."}
     return [
-        panel("stat", "Now", (24, 4), [newest("pump", NOW, OF_PUMP)], options, {"noValue": "–"}, formats(NOW)),
+        now(NOW, newest("pump", NOW, OF_PUMP)),
         curve_chart(),
         pump_trend("BEP ratio", {"Flow over the BEP's": "bep_ratio"}),
         pump_trend("NPSH", {"Available": "npsh_available_m", "Required": "npsh_required_m"}),
@@ -304,6 +321,33 @@ def pump_panels():
         pump_trend("Shaft power", {"Measured": "shaft_power_kw", "Expected": "expected_power_kw"}),
         pump_trend("Speed", {"Speed": "speed_rpm"}),
         states(4),
+        pump_trend("Slip", {"Measured": "slip_pct", "Expected": "expected_slip_pct"}, **of_pistons),
+        pump_trend("Highest speed", {"Speed": "speed_rpm", "Without separation": "max_speed_rpm"}, **of_pistons),
+        pump_trend("Well level", {"Level": "suction_level_m", "At rest": "rest_level_m"}, **of_wells),
+        pump_trend("Specific capacity", {"Flow over drawdown": "specific_capacity_m3h_m"}, **of_wells),
+    ]
+
+
+def valve_panels():
+    pressures = {"Downstream": "downstream_pressure_kpa", "Upstream": "upstream_pressure_kpa"}
+    columns = dict(reversed(pressures.items())) | {
+        "Flow": "flow_m3h",
+        "Position": "position_pct",
+        "Cavitation index": "cavitation_index",
+        "Throttled away": "wasted_kwh_per_year",
+        "Estimated": "estimated",
+    }
+    return [
+        now(columns, newest("valve", columns, OF_VALVE, BY_VALVE)),
+        standing_alarms(OF_VALVE, "valve"),
+        valve_trend("Pressure", pressures),
+        valve_trend("Error from the setting", {"Error": "setting_error_pct"}),
+        valve_trend("Flow", {"Flow": "flow_m3h"}),
+        valve_trend("Position", {"Open": "position_pct"}),
+        valve_trend("Kv", {"Measured": "kv_m3h", "Expected": "expected_kv_m3h"}),
+        valve_trend("Cavitation index", {"σ": "cavitation_index"}, description="The lower, the nearer to cavitation."),
+        valve_trend("Power lost", {"By throttling": "throttling_power_kw", "In all": "lost_power_kw"}),
+        valve_trend("Loss coefficient", {"K": "loss_coefficient"}),
     ]
 
 
@@ -343,14 +387,14 @@ def energy_panels():
     ]
 
 
-def variables(several):
+def variables(several, equipment="pump"):
     def names(tag, where=""):
         variable = {
             "type": "query",
             "name": tag,
             "label": tag.title(),
             "datasource": SOURCE,
-            "query": f'SHOW TAG VALUES FROM "pump" WITH KEY = "{tag}"{where}',
+            "query": f'SHOW TAG VALUES FROM "{equipment}" WITH KEY = "{tag}"{where}',
             "refresh": 1,
             "sort": 7,
             "multi": several,
@@ -359,7 +403,7 @@ def variables(several):
         return variable | ({"allValue": ".*", "current": {"text": "All", "value": "$__all"}} if several else {})
 
     source = {"type": "datasource", "name": "datasource", "label": "Data source", "query": "influxdb", "refresh": 1}
-    return [source, names("station"), names("pump", f" WHERE {OF_STATION}")]
+    return [source, names("station"), names(equipment, f" WHERE {OF_STATION}")]
 
 
 FRESH_VARIABLE = {
@@ -372,9 +416,9 @@ FRESH_VARIABLE = {
 }
 
 
-def annotation(action, colour, enable):
+def annotation(action, colour, enable, where):
     query = (
-        f'SELECT "message", "kind", "priority" FROM "alarm" WHERE {ALARMS_OF_PUMP} AND $timeFilter '
+        f'SELECT "message", "kind", "priority" FROM "alarm" WHERE {where} AND $timeFilter '
         f"AND \"action\" = '{action}' ORDER BY time DESC LIMIT 500"
     )
     target = {"refId": "A", "query": query, "rawQuery": True, "fromAnnotations": True}
@@ -397,7 +441,8 @@ def laid_out(panels):
         yield {"id": number, **each, "gridPos": place | {"x": x, "y": y}}
 
 
-def dashboard(name, panels, template, since, refresh, mark_alarms):
+def dashboard(name, panels, template, since, refresh, mark_alarms, alarms=ALARMS_OF_PUMP):
+    marks = [annotation("raised", AMBER, mark_alarms, alarms), annotation("cleared", GREY, False, alarms)]
     return {
         "uid": f"station-{name}",
         "title": name.title(),
@@ -419,15 +464,17 @@ def dashboard(name, panels, template, since, refresh, mark_alarms):
             }
         ],
         "templating": {"list": template},
-        "annotations": {"list": [annotation("raised", AMBER, mark_alarms), annotation("cleared", GREY, False)]},
+        "annotations": {"list": marks},
         "panels": list(laid_out(panels)),
     }
 
 
 def dashboards():
+    of_valves = [*variables(False, "valve"), FRESH_VARIABLE]
     return {
         "fleet": dashboard("fleet", fleet_panels(), [*variables(True), FRESH_VARIABLE], "now-3h", "30s", True),
         "pump": dashboard("pump", pump_panels(), [*variables(False), FRESH_VARIABLE], "now-3h", "10s", True),
+        "valve": dashboard("valve", valve_panels(), of_valves, "now-3h", "10s", True, OF_VALVE),
         "energy": dashboard("energy", energy_panels(), variables(True), "now-7d/d", "5m", False),
     }
 

@@ -6,10 +6,15 @@ import re
 import runpy
 import subprocess
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from simulators.describe import recorded_configuration
+from simulators.equipment import HILL, MEADOW, TOWN
+from simulators.logbook import Decline, log_history
+from simulators.plant import Fault
 from station.monitor.records import iso_time
 from tests.influx import Influx
 from tests.support import need_program, one_pump, run_station, signals, write_config
@@ -19,6 +24,14 @@ DASHBOARDS = {path.stem: json.loads(path.read_bytes()) for path in sorted(GRAFAN
 STATION, PUMP, FAILED_PUMP = 'Άνω Λιόσια, "old" St. John\'s', "Ρ 1 (a+b)", "P2"
 OTHER_STATION = "river"
 SIGNALS = ("suction_pressure", "discharge_pressure", "flow", "speed", "electrical_power")
+VALVE = "Β 1 (a+b)"
+# The panels that only some pumps fill.
+PUMP_OF_PANEL = {
+    "Slip": ("hill", "P1"),
+    "Highest speed": ("hill", "P1"),
+    "Well level": ("meadow", "B1"),
+    "Specific capacity": ("meadow", "B1"),
+}
 PANEL_TYPES = {
     "stat": "Stat",
     "state-timeline": "StateTimeline",
@@ -43,7 +56,8 @@ def queries(dashboard):
     for annotation in dashboard["annotations"]["list"]:
         yield annotation["target"]["query"]
     for panel in dashboard["panels"]:
-        yield from (target["query"] for target in panel["targets"])
+        if panel["title"] not in PUMP_OF_PANEL:
+            yield from (target["query"] for target in panel["targets"])
 
 
 def query_of(dashboard, title, index=0):
@@ -62,6 +76,7 @@ def filled(query, stations=(STATION,), pumps=(PUMP,), fresh="5m"):
     for name, value in {
         "${station:regex}": as_regex(stations),
         "${pump:regex}": as_regex(pumps),
+        "${valve:regex}": as_regex([VALVE]),
         "${fresh}": fresh,
         "$timeFilter": "time >= now() - 2d and time <= now()",
         "$__interval": "1m",
@@ -85,6 +100,16 @@ def write_record(path):
         cells = "0,0,0,0,0" if row < 10 else "20,735,30,2900,17" if throttled else "20,617,103,2900,24.5"
         lines.append(f"{iso_time(1000 * (end_s - 10 * (540 - row)))},{cells},{cells if row < 538 else ',,,2900,'}")
     path.write_text("\n".join(lines) + "\n")
+
+
+def load_other_equipment(folder, influx):
+    """Ninety minutes, ending 20 s ago, of a piston pump, a borehole, and a valve that cavitates for a while."""
+    town = replace(TOWN, valve_name=VALVE)
+    span = {"days": 1 / 16, "step_s": 10, "end_ms": 1000 * (int(time.time()) - 10)}
+    history = log_history(town, Decline(Fault.HIGH_UPSTREAM, 5.5, onset_day=0.02, ramp_days=0.01), **span)
+    history.beside(log_history(HILL, **span)).beside(log_history(MEADOW, **span)).write_csv(folder / "other.csv")
+    document = recorded_configuration([town, HILL, MEADOW]) | {"influxdb": influx.settings}
+    run_station("replay", write_config(folder, document), folder / "other.csv", "--load")
 
 
 @pytest.fixture(scope="module")
@@ -112,6 +137,7 @@ def ask(tmp_path_factory):
         try:
             write_record(folder / "record.csv")
             run_station("replay", write_config(folder, one_pump(top=settings)), folder / "record.csv", "--load")
+            load_other_equipment(tmp_path_factory.mktemp("equipment"), influx)
             yield lambda query, **choices: runner.run(influx.query(filled(query, **choices)))
         finally:
             runner.run(influx.stop())
@@ -133,9 +159,21 @@ def test_every_query_returns_every_column(ask, name):
         assert not ask(query, stations=["Άνω"]) or query.endswith('KEY = "station"'), query
 
 
+@pytest.mark.parametrize("title", PUMP_OF_PANEL)
+def test_piston_pumps_and_wells_fill_their_panels(ask, title):
+    query, (station, pump) = query_of("pump", title), PUMP_OF_PANEL[title]
+    assert selected(query) <= {column for row in ask(query, stations=[station], pumps=[pump]) for column in row}
+
+
+def test_every_query_of_a_valve_returns_every_column(ask):
+    for query in queries(DASHBOARDS["valve"]):
+        assert selected(query) <= {column for row in ask(query, stations=["town"]) for column in row}, query
+        assert not ask(query) or query.endswith('KEY = "station"'), query
+
+
 def test_the_variables_offer_the_names_intact(ask):
     stations, pumps, *_ = queries(DASHBOARDS["pump"])
-    assert {row["value"] for row in ask(stations)} == {STATION, OTHER_STATION}
+    assert {row["value"] for row in ask(stations)} == {STATION, OTHER_STATION, "hill", "meadow"}
     assert [row["value"] for row in ask(pumps)] == [PUMP]
 
 
