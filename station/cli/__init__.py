@@ -11,13 +11,16 @@ from station.cli import (
     check,
     demo,
     field_test,
+    gravity,
     init,
+    network,
     notify,
     opcua,
     predict,
     replay,
     run,
     simulate,
+    size,
 )
 from station.errors import InputError, RunError
 
@@ -35,6 +38,9 @@ for command in (
     run.run,
     replay.replay,
     predict.predict,
+    network.network,
+    gravity.gravity,
+    size.size,
     field_test.test,
     field_test.tests,
     baseline.baseline,

@@ -1,17 +1,14 @@
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
 from station.cli.common import AsJson, ConfigPath, StorageFolder, print_json, print_records
+from station.cli.studies import NetworkTime, print_warnings, quantity_option
 
 if TYPE_CHECKING:
     from station.config.root import Config
     from station.studies.prediction.question import CurveSource, SystemSource
     from station.studies.prediction.results import Result
-
-
-def _quantity(text: str) -> Any:
-    return typer.Option(metavar="Q", help=text, show_default=False)
 
 
 def predict(
@@ -20,17 +17,24 @@ def predict(
         list[str],
         typer.Argument(metavar="STATION/PUMP...", help="The pumps that run together, or a STATION to choose from."),
     ],
-    speed: Annotated[list[str] | None, _quantity("In rpm, % or Hz. Give one for all pumps, or one for each.")] = None,
-    impeller: Annotated[list[str] | None, _quantity("A diameter. Give one for all pumps, or one for each.")] = None,
-    flow: Annotated[str | None, _quantity("The total flow: reached by speed, or with --speed by a valve.")] = None,
-    suction_level: Annotated[str | None, _quantity("On the station's datum.")] = None,
-    delivery_level: Annotated[str | None, _quantity("On the station's datum.")] = None,
-    static_head: Annotated[str | None, _quantity("The lift, in place of the levels' difference.")] = None,
+    speed: Annotated[
+        list[str] | None, quantity_option("In rpm, % or Hz. Give one for all pumps, or one for each.")
+    ] = None,
+    impeller: Annotated[
+        list[str] | None, quantity_option("A diameter. Give one for all pumps, or one for each.")
+    ] = None,
+    flow: Annotated[
+        str | None, quantity_option("The total flow: reached by speed, or with --speed by a valve.")
+    ] = None,
+    suction_level: Annotated[str | None, quantity_option("On the station's datum.")] = None,
+    delivery_level: Annotated[str | None, quantity_option("On the station's datum.")] = None,
+    static_head: Annotated[str | None, quantity_option("The lift, in place of the levels' difference.")] = None,
     system: Annotated[
-        str | None, typer.Option(metavar="configured|learnt", help="By default configured, where a main is.")
+        str | None, typer.Option(metavar="configured|network|learnt", help="By default the first that there is.")
     ] = None,
     curves: Annotated[str, typer.Option(metavar="rated|present", help="The maker's, or as monitored.")] = "rated",
     best: Annotated[bool, typer.Option("--best", help="Choose the pumps and speeds of least energy.")] = False,
+    time: NetworkTime = None,
     storage: StorageFolder = None,
     as_json: AsJson = False,
 ) -> None:
@@ -51,6 +55,7 @@ def predict(
         system=cast("SystemSource | None", system),
         curves=cast("CurveSource", curves),
         best=best,
+        time=time,
     )
     if as_json:
         print_json(result)
@@ -62,24 +67,24 @@ def _print_result(config: "Config", result: "Result") -> None:
     from station.studies.prediction.reciprocating import air_vessel_text
 
     show = config.display
-    print(f"{result['station']}: {_duty(config, result)}")
+    print(f"{result['station']}: {duty_text(config, result)}")
     if "strokes" not in result:
-        print(
-            f"On the {result['curves']} pump curves and the {result['system']} system curve, "
-            f"with a static head of {show.head(result['static_head_m'])}."
+        when = f" at {result['network_clock']}" if "network_clock" in result else ""
+        lift = (
+            "" if result["static_head_m"] is None else f", with a static head of {show.head(result['static_head_m'])}"
         )
+        print(f"On the {result['curves']} pump curves and the {result['system']} system curve{when}{lift}.")
     print_records("Pumps", result["pumps"], show)
     for vessel in result.get("air_vessels", ()):
         print(f"\n{air_vessel_text(vessel, config)}")
     if throttled := result["throttled"]:
-        print(f"\nThrottled at full speed instead: {_duty(config, throttled)}")
+        print(f"\nThrottled at full speed instead: {duty_text(config, throttled)}")
         if throttled["saving_pct"] is not None:
             print(_saving(config, throttled))
-    if result["warnings"]:
-        print("\nWarnings", *(f"  {line}" for line in result["warnings"]), sep="\n")
+    print_warnings(result["warnings"])
 
 
-def _duty(config: "Config", duty: "Result") -> str:
+def duty_text(config: "Config", duty: "Result") -> str:
     from station.monitor.records import si_value
 
     if duty["flow_m3h"] is None:

@@ -8,6 +8,7 @@ from pydantic import Field
 from station.config.alarms import DEFAULT_ALARMS, Alarms
 from station.config.field_test import Guarantee
 from station.config.liquids import OtherLiquid
+from station.config.network import Network, unmatched_pumps
 from station.config.pipes import Branch, DischargeBranch, MainPipe
 from station.config.section import Context, Problem, Section, Written, written_section
 from station.config.signals import PumpSignals, StationSignals
@@ -33,6 +34,7 @@ Load = Annotated[float, quantity(Dimension.RATIO, 0.05, 1.5, "between 5 % and 15
 class System(Section):
     static_head: Height | None = None
     pipes: tuple[MainPipe, ...] = ()
+    network: Network | None = None
 
 
 class Converter(Section):
@@ -119,6 +121,7 @@ class Station(Section):
 
     @classmethod
     def cross_check(cls, written: Written, context: Context) -> Iterator[Problem]:
+        yield from unmatched_pumps(written, context)
         pumps = written_section(written, "pumps")
         for name in written_section(written, "valves"):
             if name in pumps:

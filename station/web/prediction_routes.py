@@ -1,4 +1,4 @@
-"""Predictions, and advice on which pumps to run."""
+"""Predictions, advice on which pumps to run, and the pressures in the network."""
 
 import asyncio
 from dataclasses import dataclass
@@ -10,9 +10,12 @@ from fastapi.responses import JSONResponse, Response
 from station.errors import InputError
 from station.live.hub import Hub
 from station.monitor.records import PUMP, STATION
+from station.studies.mains.pressures import Criteria, limits_with
+from station.studies.mains.supply import check_station
 from station.studies.prediction.advice import advise
 from station.studies.prediction.answer import answer
 from station.studies.prediction.drawing import StationCurves, station_curves
+from station.studies.prediction.network import network_of
 from station.studies.prediction.question import CurveSource, Question, SystemSource
 from station.studies.prediction.results import Result
 from station.studies.prediction.surroundings import Latest
@@ -22,6 +25,7 @@ router = APIRouter(prefix="/api/v1", tags=["predictions"])
 
 Flow = Annotated[str | None, Query(description="The total flow, such as 150 m3/h")]
 Level = Annotated[str | None, Query(description="Such as 3.5 m; by default as at present")]
+Limit = Annotated[str | None, Query(description="Such as 25 m or 40 psi; by default as configured")]
 
 
 @dataclass
@@ -36,13 +40,13 @@ class Options:
     system: SystemSource | None = None
     curves: CurveSource = "rated"
     best: bool = False
+    time: Annotated[str | None, Query(description="In the network's run, as 07:30 or 31 h; by default now")] = None
 
     def question(self, station: str) -> Question:
         pumps = [f"{station}/{name.removeprefix(f'{station}/')}" for name in self.pump or ()] or [station]
         levels = (self.suction_level, self.delivery_level, self.static_head)
-        return Question(
-            pumps, self.speed or (), self.impeller or (), self.flow, *levels, self.system, self.curves, self.best
-        )
+        speed, impeller = self.speed or (), self.impeller or ()
+        return Question(pumps, speed, impeller, self.flow, *levels, self.system, self.curves, self.best, self.time)
 
 
 def latest_of(hub: Hub, station: str) -> Latest:
@@ -70,6 +74,27 @@ async def get_prediction(hub: HubOf, station: str, options: Annotated[Options, D
         question = options.question(station)
         return JSONResponse(
             await asyncio.to_thread(answer, hub.config, question, hub.learnt(), latest_of(hub, station))
+        )
+    except InputError as error:
+        raise HTTPException(422, str(error)) from None
+
+
+@router.get("/stations/{station}/network")
+async def get_network(
+    hub: HubOf,
+    station: str,
+    options: Annotated[Options, Depends()],
+    min_pressure: Limit = None,
+    max_static_pressure: Limit = None,
+    all_nodes: Annotated[bool, Query(description="Judge the nodes without demand too")] = False,
+) -> Response:
+    """The pressure at every node, as from `station network`: at the present flow, unless a duty is described."""
+    existing(hub, STATION, station)
+    try:
+        criteria = Criteria(limits_with(network_of(hub.config, station), min_pressure, max_static_pressure), all_nodes)
+        question, latest = options.question(station), latest_of(hub, station)
+        return JSONResponse(
+            await asyncio.to_thread(check_station, hub.config, question, hub.learnt(), latest, criteria)
         )
     except InputError as error:
         raise HTTPException(422, str(error)) from None

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,12 +14,13 @@ from station.hydraulics.arrays import Array
 from station.monitor.learnt import Learnt
 from station.monitor.records import si_value
 from station.studies.prediction.answer import choice_notes, curve_notes, no_choice
+from station.studies.prediction.network import network_system
 from station.studies.prediction.plant import Duty, Plant
 from station.studies.prediction.question import Levels, diameter_ratios, named_pumps, of_kind, wanted_flow
 from station.studies.prediction.results import Result, basis, describe, in_named_units, saving
 from station.studies.prediction.selection import best_duty
 from station.studies.prediction.surroundings import Latest, Surroundings, known_mean
-from station.studies.prediction.system import measured_system, system_curve
+from station.studies.prediction.system import SystemCurve, measured_system, system_curve
 
 _LEAST_SAVING = 0.02
 # How far the model may be from the measurements before it is not believed.
@@ -55,7 +57,7 @@ def advise(
 
 
 def live_plant(config: Config, station: str, latest: Latest, learnt: Learnt) -> Plant:
-    """All of a station's pumps, by the best that is known: learnt, else configured, else the measured head."""
+    """All of a station's pumps, by the best that is known: learnt, configured, the network, the measured head."""
     pumps = of_kind(named_pumps(config, [station]), CentrifugalPump)
     around, system = Surroundings(config, pumps, Levels(), latest), None
     if station in learnt.systems:
@@ -63,12 +65,26 @@ def live_plant(config: Config, station: str, latest: Latest, learnt: Learnt) -> 
     elif around.station.system.pipes:
         with suppress(InputError):  # the lift is not known
             system = system_curve(around, "configured", None)
+    elif around.station.system.network:
+        system = _network_or_measured(config, around, latest)
     if system is None:
         if not (head := _measured_head(around, latest)) > 0:
             raise InputError("the station has no system curve, and no head is being measured")
         system = measured_system(head)
     present = [learnt.pumps.get((station, pump.name)) for pump in pumps]
     return Plant(around, system, diameter_ratios((), pumps), present)
+
+
+def _network_or_measured(config: Config, around: Surroundings, latest: Latest) -> SystemCurve:
+    try:
+        system = network_system(config, around, latest, None)
+        if (flow := si_value(latest.station, "flow_m3h")) > 0:
+            system.check_takes(flow, config.display)
+    except InputError as error:
+        if not (head := _measured_head(around, latest)) > 0:
+            raise
+        return replace(measured_system(head), notes=(f"The network's system curve is not used: {error.problems[0]}.",))
+    return system
 
 
 def present_speeds(around: Surroundings, latest: Latest) -> Array:
@@ -92,6 +108,7 @@ def _compare(config: Config, plant: Plant, latest: Latest, wanted: float | None,
         present = si_value(latest.station, "flow_m3h")
         if plant.system.source == "measured" and not abs(wanted - present) <= _FLOW_MISFIT * wanted:
             raise InputError("the station has no system curve, so the head at another flow is not known")
+        plant.system.check_takes(wanted, show)
         running = _brought_to(plant, speed, wanted)
     known = [latest.pumps[pump.name]["state"] != "unknown" and pump.name not in out for pump in plant.pumps]
     available = plant.machines.has_power & known

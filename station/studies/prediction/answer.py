@@ -11,6 +11,7 @@ from station.errors import InputError
 from station.hydraulics.arrays import Array
 from station.monitor.learnt import Learnt
 from station.store.baselines import read_learnt
+from station.studies.prediction.network import network_system
 from station.studies.prediction.plant import Duty, Plant
 from station.studies.prediction.question import (
     SPEED_RANGE,
@@ -19,6 +20,7 @@ from station.studies.prediction.question import (
     SystemSource,
     diameter_ratios,
     levels_of,
+    model_time,
     named_pumps,
     of_kind,
     speeds_of,
@@ -28,7 +30,7 @@ from station.studies.prediction.reciprocating import predict_pistons
 from station.studies.prediction.results import Result, basis, describe, saving
 from station.studies.prediction.selection import NEAR, best_duty
 from station.studies.prediction.surroundings import Latest, Surroundings
-from station.studies.prediction.system import system_curve
+from station.studies.prediction.system import SystemCurve, system_curve
 
 
 def predict(
@@ -43,6 +45,7 @@ def predict(
     system: SystemSource | None = None,
     curves: CurveSource = "rated",
     best: bool = False,
+    time: str | None = None,
 ) -> Result:
     """The duty of pumps, each named `STATION/PUMP`, that run together. It is what `station predict --json` prints.
 
@@ -52,11 +55,10 @@ def predict(
     def listed(written: str | Sequence[str] | None) -> Sequence[str]:
         return () if written is None else written if isinstance(written, list | tuple) else [str(written)]
 
-    question = Question(
-        pumps, listed(speed), listed(impeller), flow, suction_level, delivery_level, static_head, system, curves, best
-    )
+    levels = suction_level, delivery_level, static_head
+    question = Question(pumps, listed(speed), listed(impeller), flow, *levels, system, curves, best, time)
     station = named_pumps(config, pumps)[0].station_name
-    has_main = bool(config.stations[station].system.pipes)
+    has_main = bool(config.stations[station].system.pipes or config.stations[station].system.network)
     needs_store = curves == "present" or system == "learnt" or (system is None and not has_main)
     return answer(config, question, read_learnt(config.only([station])) if needs_store else Learnt(), Latest())
 
@@ -64,8 +66,13 @@ def predict(
 def answer(config: Config, question: Question, learnt: Learnt, latest: Latest) -> Result:
     if pistons := of_kind(named_pumps(config, question.pumps), ReciprocatingPump):
         return predict_pistons(config, pistons, question, latest)
-    plant, show = plant_for(config, question, learnt, latest), config.display
-    flow = None if question.flow is None else wanted_flow(question.flow)
+    return solve(config, plant_for(config, question, learnt, latest), question)[1]
+
+
+def solve(config: Config, plant: Plant, question: Question) -> tuple[Duty, Result]:
+    show, flow = config.display, None if question.flow is None else wanted_flow(question.flow)
+    if flow is not None:
+        plant.system.check_takes(flow, show)
     speed = plant.around.usual_speed
     if question.speed:
         speed = speeds_of(question.speed, plant.pumps) / plant.around.instruments.rated_speed
@@ -89,7 +96,7 @@ def answer(config: Config, question: Question, learnt: Learnt, latest: Latest) -
     if not question.speed:
         notes += _drive_notes(plant, duty)
     result = basis(plant) | describe(plant, duty, show)
-    return result | {"warnings": [*result["warnings"], *notes], "throttled": comparison}
+    return duty, result | {"warnings": [*result["warnings"], *notes], "throttled": comparison}
 
 
 def plant_for(config: Config, question: Question, learnt: Learnt, latest: Latest) -> Plant:
@@ -98,10 +105,21 @@ def plant_for(config: Config, question: Question, learnt: Learnt, latest: Latest
     known = learnt.pumps if question.curves == "present" else {}
     return Plant(
         around,
-        system_curve(around, question.system, learnt.systems.get(around.name)),
+        _system_for(config, around, question, learnt, latest),
         diameter_ratios(question.impeller, pumps),
         [known.get((around.name, pump.name)) for pump in pumps],
     )
+
+
+def _system_for(
+    config: Config, around: Surroundings, question: Question, learnt: Learnt, latest: Latest
+) -> SystemCurve:
+    main = around.station.system
+    if question.system == "network" or (question.system is None and main.network and not main.pipes):
+        return network_system(config, around, latest, model_time(question.time))
+    if question.time is not None:
+        raise InputError("time: only a network's system curve changes with the time; take that system")
+    return system_curve(around, question.system, learnt.systems.get(around.name))
 
 
 def curve_notes(plant: Plant) -> Iterator[str]:

@@ -47,6 +47,7 @@ def station_curves(config: Config, station: str, latest: Latest, learnt: Learnt)
         own = np.average(branch, axis=1, weights=flows[:, on] + 1e-12)
     unknown = np.full(_POINTS, np.nan)
     system = unknown if plant.system.source == "measured" else plant.system.head_at(total) + own
+    system = np.where(plant.system.takes(total), system, np.nan)
     return StationCurves(total, system, common + own if turning else unknown, plant.system.source)
 
 

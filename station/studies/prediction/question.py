@@ -7,12 +7,13 @@ from typing import Literal
 import numpy as np
 
 from station.config.installed import CentrifugalPump, InstalledPump, PumpT
+from station.config.network import ModelTime, parse_model_time
 from station.config.root import Config
 from station.errors import InputError
 from station.hydraulics.arrays import Array, floats
 from station.tables.units import Dimension, Quantity, parse_quantity
 
-SystemSource = Literal["configured", "learnt"]
+SystemSource = Literal["configured", "learnt", "network"]
 CurveSource = Literal["rated", "present"]
 
 SPEED_RANGE = (0.01, 2.0)  # of the rated speed
@@ -36,10 +37,11 @@ class Question:
     system: SystemSource | None = None
     curves: CurveSource = "rated"
     best: bool = False
+    time: str | None = None
 
     def __post_init__(self) -> None:
-        if self.system not in (None, "configured", "learnt"):
-            raise InputError(f'system: "{self.system}" is neither configured nor learnt')
+        if self.system not in (None, "configured", "learnt", "network"):
+            raise InputError(f'system: "{self.system}" is not one of configured, learnt and network')
         if self.curves not in ("rated", "present"):
             raise InputError(f'curves: "{self.curves}" is neither rated nor present')
         if self.static_head and self.delivery_level:
@@ -80,6 +82,13 @@ def wanted_flow(written: str) -> float:
     if not _FLOW_RANGE[0] <= flow <= _FLOW_RANGE[1]:
         raise InputError(f'flow: "{written}" is out of range; it must be above zero, and one that pumps can give')
     return flow
+
+
+def model_time(written: str | None) -> ModelTime | None:
+    try:
+        return None if written is None else parse_model_time(written)
+    except ValueError as error:
+        raise InputError(f"time: {error}") from None
 
 
 def levels_of(question: Question) -> Levels:

@@ -64,6 +64,8 @@ def _lift_and_rise(around: Surroundings, source: Array) -> tuple[Array, Array]:
 def predict_pistons(config: Config, pumps: Sequence[ReciprocatingPump], question: Question, latest: Latest) -> Result:
     if any(question.impeller) or question.best or question.system == "learnt" or question.curves == "present":
         raise InputError("a reciprocating pump has no impeller and no curves; give a speed, or a flow")
+    if question.system == "network" or question.time is not None:
+        raise InputError("a network's system curve is for centrifugal pumps; give a static head, or the levels")
     if len(pumps) > 1 and pumps[0].station.arrangement == "series":
         raise InputError("reciprocating pumps cannot work in series; name one")
     around = Surroundings(config, pumps, levels_of(question), latest)

@@ -8,17 +8,18 @@ import numpy as np
 
 from station.config.installed import Owner
 from station.display import SECONDS_A_YEAR, Display
-from station.hydraulics.arrays import Array, Mask, Values, ratio
+from station.hydraulics.arrays import Array, Mask, Values, floats, ratio
 from station.hydraulics.pipes import head_loss, velocity, velocity_head
 from station.hydraulics.power import hydraulic_power, motor_rating_needed
 from station.monitor.records import PUMP, Record, Records, State, finite, from_si
 from station.monitor.site import side_by_side
+from station.studies.network.jobs import Moment
 from station.studies.prediction.plant import Duty, Plant
 
 Result = dict[str, Any]
 
-_MAIN_VELOCITY = (0.5, 1.5)  # m/s
-_HARD_TO_OPERATE = 2.0  # m/s
+MAIN_VELOCITY = (0.5, 1.5)  # m/s
+HARD_TO_OPERATE = 2.0  # m/s
 _OVER_SPEED = 1.0005
 
 
@@ -49,8 +50,12 @@ def basis(plant: Plant) -> Result:
         "arrangement": plant.around.station.arrangement,
         "system": plant.system.source,
         "curves": "present" if any(plant.present) else "rated",
-        "static_head_m": None if plant.system.source == "measured" else plant.system.static_head,
-    }
+        "static_head_m": plant.system.static_head if plant.system.knows_lift else None,
+    } | (moment_fields(plant.system.moment) if plant.system.moment else {})
+
+
+def moment_fields(moment: Moment) -> Result:
+    return {"network_clock": moment.clock, "network_elapsed_h": moment.elapsed / 3600}
 
 
 def saving(plant: Plant, before: Duty, after: Duty, price_per_joule: float) -> Result:
@@ -127,9 +132,11 @@ def _flow_warnings(plant: Plant, duty: Duty, index: int, show: Display) -> Itera
         else:
             whose, shutoff = "its", plant.machines.head_at(0.0, duty.speed)[index]
             own_lift = shutoff - plant.net_head(np.zeros_like(duty.flow), duty.speed)[index]
-        against = float(plant.system.head_at(plant.total_flow(duty))) + duty.valve_loss + own_lift
+        total = plant.total_flow(duty)
+        needed = float(plant.system.head_at(total)) + duty.valve_loss + own_lift
+        against = show.head(needed) if plant.system.takes(total) else "the other pumps"
         yield (
-            f"cannot lift against {show.head(against)}: {whose} shut-off head is {show.head(shutoff)}. "
+            f"cannot lift against {against}: {whose} shut-off head is {show.head(shutoff)}. "
             "It gives no flow, and will overheat."
         )
 
@@ -145,13 +152,18 @@ def motor_warnings(shaft: float, rating: float, show: Display) -> Iterator[str]:
 
 
 def _main_warnings(plant: Plant, flow: float, show: Display) -> Iterator[str]:
-    low, high = _MAIN_VELOCITY
     for bore in dict.fromkeys(pipe.diameter for pipe in plant.around.station.system.pipes):
-        speed = float(velocity(flow, bore))
-        start = f"The velocity in the {show.diameter(bore)} main is {show.velocity(speed)}"
-        if 0 < speed < low:
-            yield f"{start}. Deposits settle below {show.velocity(low)}."
-        elif speed > _HARD_TO_OPERATE:
-            yield f"{start}. Above {show.velocity(_HARD_TO_OPERATE)} a main is hard to operate."
-        elif speed > high:
-            yield f"{start}, above the usual {show.velocity(high)}."
+        yield from velocity_warnings(flow, bore, show)
+    if flow > 0 and not plant.system.takes(flow * floats([0.995, 1.005])).all():
+        yield "The network's demand sets this flow, since no tank can give or take more. Speed changes only the head."
+
+
+def velocity_warnings(flow: float, bore: float, show: Display) -> Iterator[str]:
+    (low, high), speed = MAIN_VELOCITY, float(velocity(flow, bore))
+    start = f"The velocity in the {show.diameter(bore)} main is {show.velocity(speed)}"
+    if 0 < speed < low:
+        yield f"{start}. Deposits settle below {show.velocity(low)}."
+    elif speed > HARD_TO_OPERATE:
+        yield f"{start}. Above {show.velocity(HARD_TO_OPERATE)} a main is hard to operate."
+    elif speed > high:
+        yield f"{start}, above the usual {show.velocity(high)}."

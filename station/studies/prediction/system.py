@@ -5,31 +5,52 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from station.display import Display
 from station.errors import InputError
-from station.hydraulics.arrays import Array, Values, floats
+from station.hydraulics.arrays import Array, Mask, Values, floats
 from station.hydraulics.pipes import head_loss
 from station.monitor.learnt import LearntSystem
+from station.studies.network.jobs import Moment
 from station.studies.prediction.question import SystemSource
 from station.studies.prediction.surroundings import Surroundings, first_of, known_mean
 
 
 @dataclass(frozen=True)
 class SystemCurve:
-    """`friction` is the main's, for the total flow. `branch` is what each pump needs besides, for its own flow."""
+    """`friction` is the main's, for the total flow. `branch` is what each pump needs besides, for its own flow.
+
+    A network may take only some `flows`, and is as it was at one `moment`.
+    """
 
     source: str
     static_head: float
     friction: Callable[[Array], Array]
     branch: Callable[[Array], Array]
     notes: tuple[str, ...] = ()
+    knows_lift: bool = True
+    flows: tuple[float, float] = (0.0, np.inf)
+    moment: Moment | None = None
 
     def head_at(self, flow: Values) -> Array:
         return floats(self.static_head + np.zeros_like(flow) + self.friction(floats(flow)))
 
+    def takes(self, flow: Values) -> Mask:
+        return np.asarray((flow >= self.flows[0]) & (flow <= self.flows[1]))
+
+    def check_takes(self, flow: float, show: Display) -> None:
+        if self.takes(flow):
+            return
+        least, most = (show.flow(each) for each in self.flows)
+        if least == most:
+            raise InputError(f"no tank floats on the network, so its demand sets the flow at {least}; give a speed")
+        if flow < self.flows[0]:
+            raise InputError(f"the network draws at least {least} at this time, and no tank can make up the rest")
+        raise InputError(f"the network takes at most {most} at this time")
+
 
 def measured_system(head: float) -> SystemCurve:
     """It holds only near the flow at which the head was measured."""
-    return SystemCurve("measured", head, np.zeros_like, np.zeros_like)
+    return SystemCurve("measured", head, np.zeros_like, np.zeros_like, knows_lift=False)
 
 
 def system_curve(around: Surroundings, wanted: SystemSource | None, learnt: LearntSystem | None) -> SystemCurve:

@@ -1,0 +1,1 @@
+"""Steady studies of mains: gravity flow, sizing, and the pressure in a network."""

@@ -1,0 +1,1 @@
+"""The bridge to EPANET, which solves the pipe network in a process of its own."""
