@@ -24,7 +24,7 @@ stations:
         well:
           riser: {length: 70 m, diameter: 80 mm, roughness: 0.05 mm, fittings: [lift_check, elbow_90]}
           recovery_time: 2 h     # at rest for this long, the level is the rest level; or give rest_level
-        motor: {rated_power: 11 kW, efficiency: 82 %}
+        motor: {rated_power: 13 kW, efficiency: 82 %}
         signals:
           # This probe gives the depth below the wellhead.
           suction_level: {source: plc, register: 40001, type: float32, unit: m, scale: -1, offset: 112}

@@ -39,6 +39,7 @@ class Shown:
 class Display:
     flow: Shown
     head: Shown
+    distance: Shown
     pressure: Shown
     power: Shown
     velocity: Shown
@@ -59,11 +60,12 @@ DISPLAYS: dict[UnitSystem, Display] = {
     "metric": Display(
         flow=Shown("m³/h", 1 / 3600, small_matters=True),
         head=Shown("m", 1.0),
+        distance=Shown("m", 1.0, 0),
         pressure=Shown("bar", 1e5, 2),
         power=Shown("kW", 1e3, small_matters=True),
         velocity=Shown("m/s", 1.0, 2),
         diameter=Shown("mm", 1e-3, 0),
-        volume=Shown("m³", 1.0, 0),
+        volume=Shown("m³", 1.0, 0, small_matters=True),
         specific_energy=Shown("kWh/m³", JOULES_PER_KWH, 3),
         specific_capacity=Shown("m³/h per m", 1 / 3600, 2),
         flow_coefficient=Shown("Kv", 1 / 3600),
@@ -71,11 +73,12 @@ DISPLAYS: dict[UnitSystem, Display] = {
     "us": Display(
         flow=Shown("gpm", _GALLON / 60, 0, small_matters=True),
         head=Shown("ft", _FOOT),
+        distance=Shown("ft", _FOOT, 0),
         pressure=Shown("psi", 6894.757293168),
         power=Shown("hp", 745.69987158227, small_matters=True),
         velocity=Shown("ft/s", _FOOT),
         diameter=Shown("in", 0.0254, 2),
-        volume=Shown("kgal", 1e3 * _GALLON, 0),
+        volume=Shown("kgal", 1e3 * _GALLON, 0, small_matters=True),
         specific_energy=Shown("kWh/MG", JOULES_PER_KWH / (1e6 * _GALLON), 0),
         specific_capacity=Shown("gpm/ft", _GALLON / 60 / _FOOT),
         flow_coefficient=Shown("Cv", 1 / 3600 / 1.156),

@@ -83,6 +83,8 @@ async def running(config: Config, stop: asyncio.Event | None = None) -> AsyncIte
         url = await stack.enter_async_context(serving(create_app(hub), config))
         stack.callback(hub.close)
         stack.push_async_callback(save_learning, hub)
+        for cadence in hub.cadences:
+            stack.push_async_callback(cadence.finish)
         stack.push_async_callback(supervisor.close)
         origin = asyncio.get_running_loop().time()
         for reader in readers:

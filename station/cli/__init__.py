@@ -21,6 +21,7 @@ from station.cli import (
     run,
     simulate,
     size,
+    surge,
 )
 from station.errors import InputError, RunError
 
@@ -47,6 +48,7 @@ for command in (
     notify.notify,
     access.password,
     access.token,
+    surge.surge,
     backup.backup,
     simulate.simulate,
 ):

@@ -25,10 +25,15 @@ def check(
     notes = review(loaded) + _access_notes(loaded)
     found = _read_once(loaded) if live else None
     if as_json:
-        counts = {"station_count": len(loaded.stations), "pump_count": len(loaded.pumps)}
+        counts = {
+            "station_count": len(loaded.stations),
+            "pump_count": len(loaded.pumps),
+            "valve_count": len(loaded.valves),
+        }
         print_json({"errors": [], **counts, "notes": notes, **(asdict(found) if found else {})})
     else:
-        print(f"{config} is valid. Stations: {len(loaded.stations)}, pumps: {len(loaded.pumps)}.")
+        valves = f", valves: {len(loaded.valves)}" if loaded.valves else ""
+        print(f"{config} is valid. Stations: {len(loaded.stations)}, pumps: {len(loaded.pumps)}{valves}.")
         for note in notes:
             print(f"  {note}")
         if found:

@@ -34,7 +34,7 @@ class Rule(Section):
 
 
 class SlowRule(Rule):
-    """An alarm that is not on a live value, and so does not follow the common `delay`."""
+    """An alarm with a delay of its own kind, which does not follow the common `delay`."""
 
 
 class ShareRule(Rule):
@@ -72,6 +72,10 @@ class SubmergenceRule(HeadRule):
 
 class PressureRule(Rule):
     deadband: Pressure = 10e3
+
+
+class SurgeRule(SlowRule, PressureRule):
+    pass
 
 
 class SlipRule(ShareRule):
@@ -134,6 +138,7 @@ class Alarms(Section):
     low_level: HeadRule = HeadRule.model_construct(deadband=0.1)
     high_pressure: PressureRule = PressureRule.model_construct()
     low_pressure: PressureRule = PressureRule.model_construct()
+    surge: SurgeRule = SurgeRule.model_construct(priority="high", delay=0.0, clear_delay=120.0)
 
     short_cycling: CyclingRule = CyclingRule.model_construct(delay=0.0)
     efficiency_drift: SlowShareRule = SlowShareRule.model_construct(

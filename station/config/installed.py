@@ -13,7 +13,6 @@ from station.config.models import CentrifugalModel, ReciprocatingModel
 from station.config.signals import Signal
 from station.config.stations import Pump, Station
 from station.config.valves import Valve
-from station.hydraulics.arrays import floats
 from station.hydraulics.curve import PumpCurve
 from station.hydraulics.liquids import USUAL_TEMPERATURE, Liquid, water
 
@@ -52,9 +51,7 @@ class InstalledPump(Installed, ABC):
 
     def liquid_at(self, temperature: float = USUAL_TEMPERATURE) -> Liquid:
         """The temperature counts for water alone."""
-        if (other := self.liquid) is None:
-            return water(temperature)
-        return Liquid(*floats([other.density, other.dynamic_viscosity, other.vapour_pressure]))
+        return self.liquid.properties if self.liquid else water(temperature)
 
     @property
     def rated_speed(self) -> float:

@@ -6,7 +6,8 @@ from pydantic import PlainValidator
 
 from station.config.section import Section
 from station.config.values import not_negative, quantity
-from station.hydraulics.liquids import WATER_BULK_MODULUS
+from station.hydraulics.arrays import floats
+from station.hydraulics.liquids import WATER_BULK_MODULUS, Liquid
 from station.tables.units import Dimension, Quantity, parse_quantity
 
 
@@ -26,6 +27,10 @@ class OtherLiquid(Section):
     bulk_modulus: Annotated[float, quantity(Dimension.PRESSURE, 1e7, 1e11, "between 0.01 and 100 GPa")] = (
         WATER_BULK_MODULUS
     )
+
+    @property
+    def properties(self) -> Liquid:
+        return Liquid(*floats([self.density, self.dynamic_viscosity, self.vapour_pressure]))
 
     @property
     def dynamic_viscosity(self) -> float:

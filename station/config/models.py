@@ -1,6 +1,6 @@
 """Pumps as their maker rated them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Annotated, Literal
@@ -8,41 +8,19 @@ from typing import Annotated, Literal
 from pydantic import Field, PlainValidator, ValidationInfo
 
 from station.config.liquids import OtherLiquid
-from station.config.section import Problem, Section, context_of, refusal, written_section
+from station.config.section import Problem, Section, refusal, written_section
+from station.config.tables import table_of
 from station.config.values import Diameter, Efficiency, Flow, Frequency, Length, Pressure, Speed, quantity
-from station.errors import InputError
 from station.hydraulics.curve import PumpCurve, fit_curve
 from station.hydraulics.reciprocating import PistonPump
 from station.hydraulics.viscosity import viscosity_parameter, viscous_curve
-from station.tables.curves import CurveError, curve_from_columns, read_curve
+from station.tables.curves import curve_from_columns, read_curve
 from station.tables.units import Dimension
 
 
 def _fitted_curve(written: object, info: ValidationInfo) -> PumpCurve:
-    try:
-        if isinstance(written, str):
-            points = read_curve(context_of(info).folder / written.replace("\\", "/"))
-        elif isinstance(written, Mapping):
-            points = curve_from_columns(plain_columns(written))
-        else:
-            raise ValueError("expected a file's name, or columns such as flow [m3/h]: [0, 30, 60]")
-    except CurveError as error:
-        raise refusal(((heading,) if heading else (), text) for heading, text in error.by_heading) from None
-    except InputError as error:
-        raise refusal(((), problem) for problem in error.problems) from None
+    points = table_of(written, info, read_curve, curve_from_columns, "flow [m3/h]: [0, 30, 60]")
     return fit_curve(points["head"], points.get("efficiency"), points.get("shaft_power"), points.get("npshr"))
-
-
-def plain_columns(written: Mapping[str, object]) -> dict[str, list[str | None]]:
-    """An inline table, once each column is known to be a flat list."""
-    columns = {
-        heading: cells
-        for heading, cells in written.items()
-        if isinstance(cells, list) and all(cell is None or isinstance(cell, str) for cell in cells)
-    }
-    if wrong := [heading for heading in written if heading not in columns]:
-        raise refusal(((heading,), "expected a list of numbers, such as [0, 30, 60]") for heading in wrong)
-    return columns
 
 
 class CentrifugalModel(Section):

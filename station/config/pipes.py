@@ -5,13 +5,15 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Literal
 
-from pydantic import Field, PlainValidator
+from pydantic import AfterValidator, Field, PlainValidator
 
 from station.config.document import Place
+from station.config.liquids import OtherLiquid
 from station.config.section import Context, Problem, Section, Written, refusal
-from station.config.values import Diameter, Height, Length, quantity
+from station.config.values import Diameter, Height, Length, Pressure, quantity
 from station.errors import nearest_hint
 from station.hydraulics.pipes import Pipe
+from station.hydraulics.surge.waves import MODULI, wave_speed
 from station.hydraulics.valves import FITTINGS, fitting_k
 from station.tables.units import Dimension
 
@@ -59,9 +61,35 @@ class Lossy(Section):
         return Pipe(self.length, diameter, self.roughness, k, factor)
 
 
+def _material(written: str) -> str:
+    name = re.sub(r"[\s-]+", "_", written.lower())
+    if (name := {"hdpe": "pe", "upvc": "pvc", "pvc_u": "pvc"}.get(name, name)) not in MODULI:
+        raise ValueError(f'no material is named "{written}"; {nearest_hint(name, MODULI)}')
+    return name
+
+
 class MainPipe(Lossy):
     length: Length
     diameter: Diameter
+    rating: Pressure | None = None
+    wave_speed: Annotated[float, quantity(Dimension.VELOCITY, 20.0, 2000.0, "between 20 and 2000 m/s")] | None = None
+    material: Annotated[str, AfterValidator(_material)] | None = None
+    youngs_modulus: Annotated[float, quantity(Dimension.PRESSURE, 1e7, 1e12, "between 0.01 and 1000 GPa")] | None = None
+    wall: Annotated[float, quantity(Dimension.LENGTH, 1e-4, 1.0, "between 0.1 mm and 1 m")] | None = None
+
+    @classmethod
+    def cross_check(cls, written: Written, context: Context) -> Iterator[Problem]:
+        if "wave_speed" not in written and ("wall" in written) != (
+            "material" in written or "youngs_modulus" in written
+        ):
+            yield (), 'the wave speed needs both a "wall" and a "material" (or "youngs_modulus")'
+
+    def wave_speed_in(self, liquid: OtherLiquid | None) -> float | None:
+        modulus = self.youngs_modulus or MODULI.get(self.material or "")
+        if self.wave_speed or not (modulus and self.wall):
+            return self.wave_speed
+        of_liquid = (liquid.density, liquid.bulk_modulus) if liquid else ()
+        return float(wave_speed(self.diameter, self.wall, modulus, *of_liquid))
 
     @property
     def pipe(self) -> Pipe:

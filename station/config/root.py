@@ -20,17 +20,15 @@ from station.config.section import Context, Problem, Section, Written, load
 from station.config.service import Http, InfluxDb, RecordedFiles, Storage, Tariff, parse_tariff
 from station.config.sources import Source, sharing_problems
 from station.config.stations import Station
-from station.config.values import Name
+from station.config.values import Name, Version
 from station.display import DISPLAYS, Display, UnitSystem
 from station.errors import InputError, nearest_hint
-
-VERSION = 1
 
 
 class Config(Section):
     """A validated configuration, from `load_config`."""
 
-    version: int
+    version: Version
     timezone: str = "UTC"
     units: UnitSystem = "metric"
     storage: Storage = Field(default=None, validate_default=True)
@@ -46,13 +44,6 @@ class Config(Section):
     drift: Drift = Drift.model_construct()
     field_test: FieldTest = FieldTest.model_construct()
     stations: dict[Name, Station]
-
-    @field_validator("version")
-    @classmethod
-    def _known_version(cls, version: int) -> int:
-        if version != VERSION:
-            raise ValueError(f"this release reads version {VERSION}, not {version}")
-        return version
 
     @field_validator("timezone")
     @classmethod
@@ -127,6 +118,13 @@ class Config(Section):
     @cached_property
     def _inherited_alarms(self) -> dict[str | None, Alarms]:
         return {}
+
+    def gauge_interval(self, name: str) -> float | None:
+        """How often a station's discharge pressure is polled: at its header, or else at its pumps."""
+        station = self.stations[name]
+        header = station.signals.discharge_pressure
+        gauges = [header] if header else [pump.signals.discharge_pressure for pump in station.pumps.values()]
+        return max((self.sources[each.source].interval for each in gauges if each and each.source), default=None)
 
     def pump_named(self, label: str) -> InstalledPump:
         station, _, pump = label.partition("/")

@@ -12,13 +12,25 @@ from station.config.network import Network, unmatched_pumps
 from station.config.pipes import Branch, DischargeBranch, MainPipe
 from station.config.section import Context, Problem, Section, Written, written_section
 from station.config.signals import PumpSignals, StationSignals
-from station.config.values import Delay, Diameter, Efficiency, Height, Length, Name, Power, not_negative, quantity
+from station.config.values import (
+    Delay,
+    Diameter,
+    Efficiency,
+    GaugePressure,
+    Height,
+    Length,
+    Name,
+    Power,
+    not_negative,
+    quantity,
+)
 from station.config.valves import Valve
 from station.errors import nearest_hint
 from station.hydraulics.pipes import Pipe
 from station.hydraulics.power import Losses
 from station.tables.units import Dimension
 
+_FASTEST_USUAL_WAVE = 1200.0  # m/s, in steel or iron
 WHOLE_STATION = "station"
 _ONLY_FOR = {
     "centrifugal": (("impeller",), ("guarantee",), ("well",), ("signals", "temperature_rise")),
@@ -34,7 +46,14 @@ Load = Annotated[float, quantity(Dimension.RATIO, 0.05, 1.5, "between 5 % and 15
 class System(Section):
     static_head: Height | None = None
     pipes: tuple[MainPipe, ...] = ()
+    max_pressure: GaugePressure | None = None
+    min_pressure: GaugePressure | None = None
     network: Network | None = None
+
+    @property
+    def highest_pressure(self) -> float | None:
+        """That the station's gauge may read: as given, or else the rating of the pipe that it is on."""
+        return self.pipes[0].rating if self.max_pressure is None and self.pipes else self.max_pressure
 
 
 class Converter(Section):
@@ -118,6 +137,14 @@ class Station(Section):
     pumps: dict[Name, Pump] = Field(default_factory=dict)
     valves: dict[Name, Valve] = Field(default_factory=dict)
     alarms: Alarms = DEFAULT_ALARMS
+
+    @property
+    def return_time(self) -> float:
+        """2L/a of its main, or NaN without one."""
+        times = (
+            2 * each.length / (each.wave_speed_in(self.liquid) or _FASTEST_USUAL_WAVE) for each in self.system.pipes
+        )
+        return sum(times) or float("nan")
 
     @classmethod
     def cross_check(cls, written: Written, context: Context) -> Iterator[Problem]:

@@ -32,6 +32,13 @@ def not_negative(dimension: Dimension) -> BeforeValidator:
     return quantity(dimension, 0.0, expected="zero or more")
 
 
+def _gauge_pressure(written: object) -> float:
+    value, unit = parse_quantity(str(written), Dimension.PRESSURE)
+    if unit.absolute or value < -110e3:
+        raise ValueError(f'"{written}" is not a gauge pressure; a vacuum is written as in "-0.3 bar"')
+    return value
+
+
 def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
     return context_of(info).folder / Path(str(path).replace("\\", "/")).expanduser()
 
@@ -44,6 +51,12 @@ def _name(name: str) -> str:
     return name
 
 
+def _known_version(version: int) -> int:
+    if version != 1:
+        raise ValueError(f"this release reads version 1, not {version}")
+    return version
+
+
 def _whole_number(written: object) -> object:
     return int(written, 16) if isinstance(written, str) and written.lower().startswith("0x") else written
 
@@ -53,6 +66,7 @@ Length = Annotated[float, not_negative(Dimension.LENGTH)]
 Diameter = Annotated[float, quantity(Dimension.LENGTH, 0.001, 15.0, "between 1 mm and 15 m")]
 Flow = Annotated[float, positive(Dimension.FLOW)]
 Pressure = Annotated[float, positive(Dimension.PRESSURE)]
+GaugePressure = Annotated[float, BeforeValidator(_gauge_pressure)]
 Power = Annotated[float, positive(Dimension.POWER)]
 Speed = Annotated[float, positive(Dimension.ROTATION)]
 Frequency = Annotated[float, positive(Dimension.FREQUENCY)]
@@ -65,3 +79,4 @@ RelativePath = Annotated[Path, AfterValidator(_beside_the_file)]
 Name = Annotated[str, AfterValidator(_name)]
 WholeNumber = Annotated[int, BeforeValidator(_whole_number)]
 Number = Annotated[float, BeforeValidator(_whole_number)]
+Version = Annotated[int, AfterValidator(_known_version)]

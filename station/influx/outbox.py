@@ -58,6 +58,7 @@ def streams(config: Config) -> list[Stream]:
         Stream("journal", alarm_columns, "CROSS JOIN alarms ON alarms.id = alarm", _alarm_line),
         *map(_record_stream, MEASUREMENTS.values()),
         Stream("days", f"time, station, name, {', '.join(DAY_FIELDS)}", _WITH_NAMES, day_line),
+        Stream("transients", "time, station, pump, event, highest_kpa, lowest_kpa", "", _transient_line),
     ]
 
 
@@ -76,6 +77,12 @@ def _record_stream(measurement: Measurement) -> Stream:
 
     columns = f"time, station, name, state, estimated, {', '.join(measurement.fields)}"
     return Stream(raw_table(measurement), columns, _WITH_NAMES, record_line)
+
+
+def _transient_line(row: Row) -> str:
+    time_ms, station, pump, event, *extremes = row
+    key = series_key("transient", {"station": station, "pump": pump, "event": event})
+    return line(key, number_fields(("highest_kpa", "lowest_kpa"), extremes), time_ms)
 
 
 def _alarm_line(row: Row) -> str:

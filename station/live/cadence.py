@@ -17,6 +17,7 @@ from station.sources.polling import beats_since
 from station.sources.slate import Sampler, Slate
 from station.store.baselines import take_up
 from station.store.records import insert_records, newest_time, series_ids, unused_time
+from station.store.transients import insert_transients
 
 _USUAL_INTERVAL = 1.0
 _LONGEST_WAIT_FOR_POLLS = 2.0
@@ -65,6 +66,11 @@ class Cadence:
             self.last_beat_at = clock()
             self.busy_seconds += self.last_beat_at - began
 
+    async def finish(self) -> None:
+        """Keep the transients that were still being recorded."""
+        with suppress(sqlite3.Error):
+            await self._writer.write(partial(insert_transients, transients=self.monitor.surges.finish()))
+
     async def _step(self, now: float, duration: float) -> None:
         if (time_ms := now_ms()) <= self._newest_ms:
             with suppress(sqlite3.Error):
@@ -78,6 +84,7 @@ class Cadence:
         def store(connection: sqlite3.Connection) -> None:
             for records, series in zip(batches, self._series, strict=True):
                 insert_records(connection, records, series)
+            insert_transients(connection, assessment.transients)
 
         await self._desk.submit(
             [*assessment.findings, *self._watch.judge(samples, now)], store, sum(map(len, self._series))

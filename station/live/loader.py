@@ -15,6 +15,7 @@ from station.monitor.engine import Assessment, Monitor
 from station.store import baselines
 from station.store.database import Database
 from station.store.loading import load_alarms, load_records
+from station.store.transients import insert_transients
 from station.studies.replay import Replay
 
 
@@ -28,6 +29,7 @@ class Loader:
     def add(self, assessment: Assessment) -> None:
         for records in assessment.records:
             self.records += self._writer.write_now(partial(load_records, records=records, now_ms=now_ms()))
+        self._writer.write_now(partial(insert_transients, transients=assessment.transients))
 
     def finish(self, replay: Replay) -> None:
         end_ms = int(replay.recording.samples.time_ms[-1])

@@ -19,6 +19,7 @@ from station.monitor.samples import Quality, Samples
 from station.monitor.signal_rules import SignalRules
 from station.monitor.site import Sites
 from station.monitor.states import Activity
+from station.monitor.surges import Surges, Transient
 from station.monitor.totals import station_records
 from station.monitor.trends.memory import Learner
 from station.monitor.valves.group import Valves
@@ -36,6 +37,7 @@ class Assessment:
     activity: Activity
     point: Point  # of the centrifugal pumps alone
     findings: list[Finding]
+    transients: list[Transient]
 
     @property
     def records(self) -> tuple[Records, ...]:
@@ -53,8 +55,9 @@ class Monitor:
         self.diagnosis = self.centrifugal.diagnosis
         self.valves = Valves(config, wiring, sites) if config.valves else None
         self._signals, self._limits = SignalRules(config, wiring), LimitRules(config, wiring)
+        self.surges = Surges(config, self._grouping, recorded=recorded)
         self.learners = [*self.diagnosis.learners, self.centrifugal.wells.learner]
-        self.latches = [*self.centrifugal.latches, self._signals.latch, self._limits.latch]
+        self.latches = [*self.centrifugal.latches, self._signals.latch, self._limits.latch, self.surges.latch]
         self.latches += self.valves.latches if self.valves else []
         self.reciprocating = None
         if config.pumps_of_kind(ReciprocatingPump):
@@ -100,8 +103,9 @@ class Monitor:
         site = site if batch is read else self._sites.read(batch)
         stations = station_records(self._sites, site, pumps, self._grouping)
         valves = self.valves.assess(batch, site, pumps, stations, findings) if self.valves else None
+        transients = self.surges.follow(samples, stations.si("discharge_pressure_kpa"), pumps, activity, findings)
         findings.sort(key=lambda finding: finding.time_ms)
-        return Assessment(batch, pumps, stations, valves, activity, assessed.point, findings)
+        return Assessment(batch, pumps, stations, valves, activity, assessed.point, findings, transients)
 
     def assess_all(self, samples: Samples, rows_in_a_batch: int | None = None) -> Iterator[Assessment]:
         size = rows_in_a_batch or max(_READINGS_IN_A_BATCH // max(samples.raw.shape[1], 1), 1)

@@ -53,6 +53,13 @@ class Grouping:
             totals[..., self._occupied] = np.add.reduceat(values, self._starts, axis=-1)
         return totals
 
+    def highest(self, by_column: Array) -> Array:
+        """The highest known value of each station."""
+        highest = np.full((*by_column.shape[:-1], self.stations), np.nan)
+        if len(self._starts):
+            highest[..., self._occupied] = np.fmax.reduceat(by_column, self._starts, axis=-1)
+        return highest
+
     def shared_total(self, by_column: Values | Mask) -> Array:
         """Each column's station's sum."""
         return self.spread(self.total(by_column))

@@ -25,6 +25,7 @@ class Activity:
     on: Mask
     stopped: Mask
     started: Mask
+    ended: Mask
     resting: Mask  # stopped or starting: process alarms are cleared
     settled: Mask  # running, and fit to feed alarms and baselines
 
@@ -42,7 +43,8 @@ class RunTracker:
         """`on` is 1, 0 or NaN. `on_next` is its row after this batch, where a file has one."""
         is_on, stopped = on == 1, on == 0
         last_known = fill_forward(on, self._last_on)
-        started = is_on & (shifted(last_known, self._last_on) == 0)
+        before = shifted(last_known, self._last_on)
+        started, ended = is_on & (before == 0), stopped & (before == 1)
         self._last_on = last_known[-1].copy()
         starting = is_on & (self._since_stop.run(last_known == 1, stopped, duration_ms) < self._start_delay_ms)
         settled = is_on & ~starting
@@ -52,4 +54,4 @@ class RunTracker:
             settled &= ~started & (following != 0)
         state = np.zeros(on.shape, dtype=np.int8)
         state[is_on], state[stopped], state[starting] = State.RUNNING, State.STOPPED, State.STARTING
-        return Activity(state, is_on, stopped, started, stopped | starting, settled)
+        return Activity(state, is_on, stopped, started, ended, stopped | starting, settled)

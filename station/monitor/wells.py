@@ -36,7 +36,7 @@ class Wells:
         self.latches = {kind: pump_latch(pumps, kind) for kind in ("low_submergence", "well_decline")}
         self._submergence_lost = self.latches["well_decline"].setting("submergence_lost")
 
-        memory = Memory("well", [pump.owner for pump in pumps], np.column_stack([self._intake, self._stated_rest]))
+        memory = Memory("well", [pump.owner for pump in pumps], self._intake[:, None])
         self._seen_rest = memory.array("rest_level", blank=np.nan)
         self._capacity, self._depth = (
             Trend(memory, name, Spans.of(config.drift), _SPREADS, _LEAST_SCATTER) for name in ("capacity", "depth")
@@ -59,7 +59,7 @@ class Wells:
         recovered = stopped & (self._stopped.run(stopped, on, samples.duration_ms) >= self._recovery_ms)
         seen = fill_forward(np.where(recovered, level, np.nan), self._seen_rest)
         self._seen_rest[:] = seen[-1]
-        rest, submergence = first_known(self._stated_rest, seen), level - self._intake
+        rest, submergence = first_known(seen, self._stated_rest), level - self._intake
         drawdown = rest - level
         capacity = ratio(flow, np.where(settled & (drawdown >= _LEAST_DRAWDOWN), drawdown, np.nan))
         pumped_ms = np.clip(self._pumping.run(on, stopped, samples.duration_ms), *_SETTLING_MS)
@@ -99,10 +99,10 @@ class Wells:
         capacity_lost, depth_lost = (-math.expm1(cell(each.size, row, well)) for each in (yielding, depth))
         cleaning = "the screen or the gravel pack is clogging, and the well needs cleaning"
         if cell(by_capacity, row, well) > 0:
-            doubt = "" if np.isnan(self._stated_rest[well]) else " Measure the rest level too: it may have fallen."
             return Wording(
                 f"its specific capacity is {self._show.percent(capacity_lost)} below its baseline, at equal flow.",
-                f"This is the well, and not the pump: {cleaning}.{doubt} Reset the well's baseline afterwards.",
+                f"This is the well, and not the pump: {cleaning}. Unless it has rested lately, measure the rest "
+                "level first. Reset the well's baseline afterwards.",
             )
         cause = f"Either the water table has fallen, or {cleaning}: measure the rest level."
         if math.isfinite(capacity_lost) and capacity_lost < self.latches["well_decline"].limit[well] / 2:

@@ -21,6 +21,16 @@ def find_series(connection: sqlite3.Connection, measurement: Measurement, owner:
     return int(row[0]) if row else None
 
 
+def oldest_time(connection: sqlite3.Connection, measurement: Measurement, owner: Owner) -> int | None:
+    """No later than the owner's first record. Hours are kept for ever, and what they lack is still raw."""
+    (oldest,) = connection.execute(
+        f"SELECT coalesce((SELECT min(time) FROM {rollup_table(measurement, HOURS)} WHERE series = ?), "
+        f"(SELECT min(time) FROM {raw_table(measurement)}))",
+        (find_series(connection, measurement, owner),),
+    ).fetchone()
+    return None if oldest is None else int(oldest)
+
+
 def select_raw(measurement: Measurement, columns: str) -> str:
     """One series from :start up to :end. It hops along the index from one time to the next, past the other series."""
     table = raw_table(measurement)

@@ -65,8 +65,11 @@ def _raw_size(connection: sqlite3.Connection, measurement: Measurement) -> tuple
 
 
 def prune_minutes(connection: sqlite3.Connection, storage: Storage, now_ms: int) -> int:
-    """A loaded file's minutes stay at least as long as its raw records."""
-    deleted = 0
+    """And transients. A loaded file's minutes stay at least as long as its raw records."""
+    deleted = connection.execute(
+        "DELETE FROM transients WHERE id IN (SELECT id FROM transients WHERE time < ? LIMIT ?)",
+        (now_ms - 1000 * storage.keep_minutes, _ROWS_AT_ONCE),
+    ).rowcount
     for series, name, loaded_from in connection.execute(
         "SELECT id, measurement, (SELECT min(start) FROM loads WHERE series = id AND loaded > ?) FROM series",
         (now_ms - 1000 * storage.keep_raw,),

@@ -53,6 +53,12 @@ MIGRATIONS = (
         id INTEGER PRIMARY KEY AUTOINCREMENT, station TEXT NOT NULL, pump TEXT NOT NULL, time INTEGER NOT NULL,
         state TEXT NOT NULL, expires INTEGER, averaging REAL, user TEXT, points TEXT NOT NULL, result TEXT NOT NULL
     );
+    CREATE TABLE transients (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, station TEXT NOT NULL, pump TEXT NOT NULL, event TEXT NOT NULL,
+        time INTEGER NOT NULL, polling_too_slow INTEGER, highest_kpa REAL, lowest_kpa REAL, readings TEXT NOT NULL,
+        UNIQUE (station, time, pump)
+    );
+    CREATE INDEX transients_by_time ON transients (time);
     CREATE TABLE refused_lines (
         id INTEGER PRIMARY KEY, time INTEGER NOT NULL, line TEXT NOT NULL, reason TEXT NOT NULL
     );

@@ -4,14 +4,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from station.alarms.book import Alarm, AlarmBook
 from station.config.root import Config
 from station.monitor.engine import Assessment, Monitor
 from station.monitor.findings import AlarmKey
-from station.monitor.records import Record, iso_time
+from station.monitor.records import Record, iso_time, si_value
+from station.monitor.surges import slow_polling
 from station.sources.recorded import Recording
 from station.studies.summary import Summary, drift_notes
 from station.studies.valve_summary import ValveSummary
+
+_MOST_TRANSIENTS = 20
 
 Observer = Callable[[Assessment], None]
 
@@ -23,6 +28,7 @@ class Replay:
     pumps: list[Record]
     valves: list[Record]
     alarms: list[Alarm]
+    transients: list[Record]
 
     def record(self) -> Record:
         times = self.recording.samples.time_ms
@@ -33,6 +39,7 @@ class Replay:
             "pumps": self.pumps,
             "valves": self.valves,
             "alarms": [alarm.record() for alarm in self.alarms],
+            "transients": self.transients,
             "notes": self.recording.notes,
         }
 
@@ -41,9 +48,11 @@ def replay(config: Config, recording: Recording, observers: Sequence[Observer] =
     """Each observer is shown every batch, so that a long file's records need not be held at once."""
     monitor, book, summary = Monitor(config, recording.channels, recorded=True), AlarmBook(), Summary(config)
     alarms, valves = dict[int, Alarm](), ValveSummary(config)
+    transients: list[Record] = []
     for assessment in monitor.assess_all(recording.samples):
         summary.add(assessment)
         valves.add(assessment)
+        transients = _widest([*transients, *(each.record() for each in assessment.transients)])
         changes = book.apply(assessment.findings)
         alarms |= {change.alarm.id: change.alarm for change in changes}
         for observe in observers:
@@ -53,7 +62,21 @@ def replay(config: Config, recording: Recording, observers: Sequence[Observer] =
         for pump, owner in zip(summary.records(), config.pumps, strict=True)
     ]
     recording.notes.extend(drift_notes(config, pumps, list(alarms.values())))
-    return Replay(recording, monitor, pumps, valves.records(), list(alarms.values()))
+    transients = _widest([*transients, *(each.record() for each in monitor.surges.finish())])
+    usual_step = float(np.median(recording.samples.duration_ms[:10_000])) / 1000
+    gauged = {channel.station for channel in recording.channels if channel.name == "discharge_pressure"}
+    recording.notes.extend(
+        f"{name}: {slow}."
+        for name, station in config.stations.items()
+        if name in gauged and (slow := slow_polling(station, usual_step))
+    )
+    return Replay(recording, monitor, pumps, valves.records(), list(alarms.values()), transients)
+
+
+def _widest(transients: list[Record]) -> list[Record]:
+    """Those in which the pressure swings most, widest first."""
+    transients.sort(key=lambda each: (si_value(each, "lowest_kpa") - si_value(each, "highest_kpa"), str(each["time"])))
+    return transients[:_MOST_TRANSIENTS]
 
 
 class AlarmGroup(NamedTuple):

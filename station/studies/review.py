@@ -11,6 +11,7 @@ from station.hydraulics.viscosity import HIGHEST_VALID_PARAMETER
 from station.monitor.centrifugal.point import PointFinder
 from station.monitor.engine import Monitor
 from station.monitor.reciprocating.point import PistonPointFinder
+from station.monitor.surges import slow_polling
 from station.monitor.valves.passage import PassageFinder
 
 _LARGEST_SAFE_TRIM = 0.10
@@ -20,6 +21,7 @@ _CLEARLY_VISCOUS = 5e-6  # m²/s
 
 def review(config: Config, channels: Sequence[Channel] | None = None) -> list[str]:
     """One note for each lack, naming the pumps or valves that have it."""
+    replayed = channels is not None
     if channels is None:
         channels = [channel for channel in config.channels if channel.signal.value is None]
     labels_with: dict[str, list[str]] = {}
@@ -27,6 +29,11 @@ def review(config: Config, channels: Sequence[Channel] | None = None) -> list[st
         labels_with.setdefault(note, []).append(equipment.label)
     every_pump = {pump.label for pump in config.pumps.values()}
     notes = [f"{_some(labels, every_pump)}: {note}" for note, labels in labels_with.items()]
+    notes += [
+        f"{name}: {slow}"
+        for name, station in config.stations.items()
+        if not replayed and (slow := slow_polling(station, config.gauge_interval(name) or 0.0))
+    ]
     used = {channel.signal.source for channel in config.channels}
     return notes + [
         f"source {name}: no signal uses it, so it is not polled" for name in config.sources if name not in used

@@ -6,14 +6,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from station.errors import InputError
 from station.tables.sheet import (
     Column,
     Problem,
     Wanted,
-    WrittenColumn,
-    convert_columns,
+    convert_inline,
     convert_table,
+    inline_error,
     located,
     open_sheet,
 )
@@ -43,14 +42,6 @@ _SYNONYMS = {
 }
 
 
-class CurveError(InputError):
-    """All that is wrong with a curve in the configuration, each problem with its heading where it has one."""
-
-    def __init__(self, by_heading: list[tuple[str | None, str]]) -> None:
-        super().__init__(*(f"{heading}: {message}" if heading else message for heading, message in by_heading))
-        self.by_heading = by_heading
-
-
 def read_curve(path: Path | str) -> CurvePoints:
     """The curve in a CSV or xlsx file."""
     table = open_sheet(Path(path), _QUANTITIES, _SYNONYMS)
@@ -62,15 +53,9 @@ def read_curve(path: Path | str) -> CurvePoints:
 
 def curve_from_columns(columns: Mapping[str, Sequence[str | None]]) -> CurvePoints:
     """The curve that is written in the configuration as a list of cells under each heading."""
-    written = [
-        WrittenColumn(heading, [(cell or "").strip() for cell in cells], list(range(1, len(cells) + 1)))
-        for heading, cells in columns.items()
-    ]
-    converted, problems = convert_columns(
-        written, _QUANTITIES, _REQUIRED, _SYNONYMS, usual_marks={"."}, others_allowed=False
-    )
+    converted, problems = convert_inline(columns, _QUANTITIES, _REQUIRED, _SYNONYMS)
     if problems := problems + _implausible(converted, problems):
-        raise CurveError([(heading, f"point {point}: {text}" if point else text) for heading, point, text in problems])
+        raise inline_error(problems)
     return _points(converted)
 
 

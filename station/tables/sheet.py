@@ -52,6 +52,14 @@ class Problem(NamedTuple):
     message: str
 
 
+class InlineError(InputError):
+    """All that is wrong with a table in the configuration, each problem with its heading where it has one."""
+
+    def __init__(self, by_heading: list[tuple[str | None, str]]) -> None:
+        super().__init__(*(f"{heading}: {message}" if heading else message for heading, message in by_heading))
+        self.by_heading = by_heading
+
+
 def read_quantities(
     path: Path | str, wanted: Wanted, *, required: Collection[str] = (), synonyms: Mapping[str, str] | None = None
 ) -> dict[str, Column]:
@@ -121,6 +129,21 @@ def convert_columns(
         with np.errstate(over="ignore"):
             columns[name] = Column(column.heading, unit.to_si(values), unit, column.lines)
     return columns, problems
+
+
+def convert_inline(
+    columns: Mapping[str, Sequence[str | None]], wanted: Wanted, required: Collection[str], synonyms: Mapping[str, str]
+) -> tuple[dict[str, Column], list[Problem]]:
+    """The same for a table that is written in a settings file, as a list of cells under each heading."""
+    written = [
+        WrittenColumn(heading, [(cell or "").strip() for cell in cells], list(range(1, len(cells) + 1)))
+        for heading, cells in columns.items()
+    ]
+    return convert_columns(written, wanted, required, synonyms, usual_marks={"."}, others_allowed=False)
+
+
+def inline_error(problems: Sequence[Problem]) -> InlineError:
+    return InlineError([(heading, f"point {point}: {text}" if point else text) for heading, point, text in problems])
 
 
 def located(table: Table, problems: Sequence[Problem]) -> InputError:

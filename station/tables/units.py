@@ -40,6 +40,8 @@ class Dimension(StrEnum):
     DENSITY = "density"
     VISCOSITY = "viscosity"
     KINEMATIC_VISCOSITY = "kinematic viscosity"
+    VOLUME = "volume"
+    INERTIA = "moment of inertia"
     DATA_SIZE = "data size"
 
 
@@ -139,6 +141,8 @@ _FACTORS: dict[Dimension, dict[str, float]] = {
     Dimension.DENSITY: {"kg/m3": 1.0, "g/cm3, kg/dm3, kg/l, t/m3": 1e3, "lb/ft3": _POUND / _FOOT**3},
     Dimension.VISCOSITY: {"Pa·s": 1.0, "mPa·s": 1e-3, "cP": 1e-3},
     Dimension.KINEMATIC_VISCOSITY: {"m2/s": 1.0, "mm2/s": 1e-6, "cSt": 1e-6},
+    Dimension.VOLUME: _VOLUMES,
+    Dimension.INERTIA: {"kg·m2": 1.0, "lb·ft2": _POUND * _FOOT**2},
     Dimension.DATA_SIZE: {
         "B, bytes": 1.0, "kB": 1e3, "MB": 1e6, "GB": 1e9, "TB": 1e12,
         "KiB": 2.0**10, "MiB": 2.0**20, "GiB": 2.0**30, "TiB": 2.0**40,
@@ -154,6 +158,7 @@ _USUAL = {
     Dimension.TEMPERATURE_DIFFERENCE: "K, mK", Dimension.TIME: "s, min, h, d", Dimension.CURRENT: "A",
     Dimension.VOLTAGE: "V, kV", Dimension.VELOCITY: "m/s, ft/s", Dimension.DENSITY: "kg/m3, lb/ft3",
     Dimension.VISCOSITY: "mPa·s, cP", Dimension.KINEMATIC_VISCOSITY: "cSt", Dimension.DATA_SIZE: "MB, GB",
+    Dimension.VOLUME: "m3, l, gal", Dimension.INERTIA: "kg·m2, lb·ft2",
 }  # fmt: skip
 
 _PRESSURE_MARK = re.compile(r"(.+?),?[(\[]?(absolute|abs|a|gauge|gage|g)[)\]]?", re.IGNORECASE)

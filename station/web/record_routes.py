@@ -13,6 +13,7 @@ from station.live.hub import Hub
 from station.monitor.records import PUMP, STATION, VALVE, Measurement, Record
 from station.store.history import Statistic, daily_totals, raw_history, stepped_history
 from station.store.rollups import DAY_FIELDS
+from station.store.transients import TRANSIENT_FIELDS, transients_of
 from station.tables.units import Dimension, parse_quantity
 from station.web.common import HubOf, existing
 from station.web.listing import Listing, ListingOf
@@ -105,6 +106,14 @@ async def get_station_history(
 ) -> Response:
     """A station's records, oldest first."""
     return _history(hub, STATION, existing(hub, STATION, station), listing, resolution)
+
+
+@router.get("/stations/{station}/transients")
+async def get_transients(hub: HubOf, station: str, listing: ListingOf) -> Response:
+    """The main's pressure around each start, stop and surge, newest first. By default, of the last 30 days."""
+    existing(hub, STATION, station)
+    bounds = listing.bounds(usual_ms=30 * 86_400_000)
+    return listing.respond(hub, "transients", TRANSIENT_FIELDS, lambda store: transients_of(store, station, *bounds))
 
 
 @router.get("/valves")

@@ -2,7 +2,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from station.errors import InputError
-from station.tables.curves import CurveError, curve_from_columns, read_curve
+from station.tables.curves import curve_from_columns, read_curve
+from station.tables.sheet import InlineError
 
 INLINE = {"flow [l/s]": ["0", "30", "20"], "head [m]": ["74", "61", "66.5"]}
 
@@ -37,7 +38,7 @@ def test_the_usual_synonyms_are_understood(saved):
     ],
 )
 def test_a_fault_is_told_with_its_heading(heading, cells, message):
-    with pytest.raises(CurveError) as caught:
+    with pytest.raises(InlineError) as caught:
         curve_from_columns(INLINE | {heading: cells})
     [(told_heading, told)] = caught.value.by_heading
     assert told_heading == heading

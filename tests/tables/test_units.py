@@ -39,6 +39,8 @@ SPELLINGS = {
     Dimension.DENSITY: ("kg/m**3", {"kg/m³": "kg/m**3", "g/cm3": "g/cm**3", "lb/ft3": "lb/ft**3"}),
     Dimension.VISCOSITY: ("Pa*s", {"mPa·s": "mPa*s", "cP": "cP", "Pa s": "Pa*s"}),
     Dimension.KINEMATIC_VISCOSITY: ("m**2/s", {"cSt": "cSt", "mm²/s": "mm**2/s"}),
+    Dimension.VOLUME: ("m**3", {"m³": "m**3", "l": "liter", "gal": "gallon"}),
+    Dimension.INERTIA: ("kg*m**2", {"kg m²": "kg*m**2", "lb·ft2": "lb*ft**2"}),
     Dimension.DATA_SIZE: ("byte", {"MB": "MB", "gb": "GB", "GiB": "GiB"}),
 }  # fmt: skip
 

@@ -72,7 +72,8 @@ class PassageFinder:
             for name in ("upstream_pressure", "downstream_pressure", "setting")
         )
         difference = upstream - downstream
-        drop = np.where(difference > _LEAST_DROP + _LEAST_DROP_SHARE * np.abs(upstream), difference, np.nan)
+        least = _LEAST_DROP + _LEAST_DROP_SHARE * np.abs(upstream)
+        drop = np.where(difference > least, difference, np.nan)
         read_position = np.clip(taps["position"].read(batch), 0.0, 1.0)
         # A valve that does not regulate, and has no position signal, is rated as wide open.
         taken_open = ~taps["position"].present & ~self.regulates
@@ -95,7 +96,7 @@ class PassageFinder:
         lost = passing * np.maximum(difference, 0.0)
         # Where the open loss is unknown, it is small beside that of a valve which regulates.
         unavoidable = np.where(self.regulates, np.nan_to_num(open_drop), open_drop)
-        throttling = passing * np.maximum(np.nan_to_num(drop) + 0 * difference - unavoidable, 0.0)
+        throttling = passing * np.where(difference - unavoidable <= least, 0.0, difference - unavoidable)
         a_year = throttling / self._efficiency * SECONDS_A_YEAR
         index = cavitation_index(downstream, np.where(flowing == 0, np.nan, drop), site.atmosphere, liquid)
         held = np.select(self._holds, [downstream, upstream, measured], np.nan)

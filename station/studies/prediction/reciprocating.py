@@ -181,13 +181,16 @@ def _air_vessels(
 
 def air_vessel_text(vessel: Result, config: Config) -> str:
     show, a_year = config.display, si_value(vessel, "saving_kwh_per_year")
+    limit = si_value(vessel, "max_speed_rpm")
     worth = config.tariff.text(a_year) if config.tariff else show.energy(a_year)
-    faster = f" It would allow {show.speed(si_value(vessel, 'max_speed_rpm'))}." if vessel["max_speed_rpm"] else ""
-    return (
-        f"An air vessel on the {vessel['side']} of {vessel['pump']} would save "
-        f"{show.percent(si_value(vessel, 'friction_saving_pct'))} of that pipe's friction: "
-        f"{show.power(si_value(vessel, 'saving_kw'))}, or {worth} in a year of running.{faster}"
+    faster = f" The liquid would not separate below {show.speed(limit)}." if limit > 0 else ""
+    saving = (
+        f"save {show.percent(share)} of that pipe's friction: {show.power(si_value(vessel, 'saving_kw'))}, or {worth} "
+        "in a year of running"
+        if (share := si_value(vessel, "friction_saving_pct")) >= 0.01
+        else "save no friction to speak of, but take away the acceleration head"
     )
+    return f"An air vessel on the {vessel['side']} of {vessel['pump']} would {saving}.{faster}"
 
 
 def _warnings(pump: ReciprocatingPump, index: int, duty: PistonDuty, show: Display) -> Iterator[str]:

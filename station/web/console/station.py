@@ -1,15 +1,19 @@
 """A station: its pumps on its system curve, and the advice on which to run."""
 
 import asyncio
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from fastapi import APIRouter, Request
 from fastapi.responses import Response
 
 from station.errors import InputError
+from station.hydraulics.arrays import floats
 from station.live.hub import Hub
 from station.monitor.records import PUMP, STATION, Record, si_value
-from station.reports.charts import GREY, Figure, axis, dots, figure, line, numbers
+from station.reports.charts import FAINT, GREY, INK, Figure, axis, dots, figure, line, numbers
+from station.store.transients import transients_of
 from station.studies.prediction.drawing import StationCurves
 from station.web.common import HubOf, existing
 from station.web.console.cards import Card, cards_of
@@ -20,6 +24,7 @@ from station.web.prediction_routes import advice_for, curves_for
 router = APIRouter()
 
 _STUDY_EVERY = 10.0
+_TRANSIENTS_SHOWN = 5
 
 
 @dataclass
@@ -49,7 +54,10 @@ async def station_page(request: Request, hub: HubOf, station: str) -> Response:
         cards = cards_of(hub, [each for each in hub.owners(PUMP) if each[0] == station])
         await studies.renew(hub, station, cards)
         record = hub.latest(STATION, owner)
+        transients = await hub.writer.read(lambda store: list(transients_of(store, station, limit=_TRANSIENTS_SHOWN)))
         return {
+            "transients": transients,
+            "pressures": _pressures(hub, transients),
             "record": record,
             "cards": cards,
             "valves": valve_rows(hub, (each for each in hub.config.valves.values() if each.station_name == station)),
@@ -75,3 +83,21 @@ def _figure(hub: Hub, curves: StationCurves, record: Record, cards: list[Card]) 
         head = sum(heads) if in_series else min(heads)
         traces.append(dots("Now", numbers(si_value(record, "flow_m3h"), show.flow), numbers(head, show.head), size=13))
     return figure(traces, axis("Flow", show.flow), axis("Head", show.head))
+
+
+def _pressures(hub: Hub, transients: Sequence[Mapping[str, Any]]) -> Figure:
+    """The newest is the darkest."""
+    unit = hub.config.display.pressure
+    traces = [
+        line(
+            each["event"],
+            each["seconds"],
+            numbers(1000 * floats(each["pressure_kpa"]), unit),
+            FAINT if age else INK,
+            width=1.5,
+        )
+        for age, each in enumerate(transients)
+    ]
+    return figure(
+        traces[::-1], axis("Time from the event (s)"), axis("Pressure", unit, from_zero=False), showlegend=False
+    )

@@ -15,7 +15,7 @@ from station.display import Display, Shown
 from station.live.clock import now_ms
 from station.monitor.records import MEASUREMENTS, VALVE, Measurement, Record, epoch_ms, iso_time, si_value
 from station.reports.charts import GREY, INK, Figure, axis, figure, line, numbers
-from station.store.history import stepped_history
+from station.store.history import oldest_time, stepped_history
 from station.web.common import HubOf, existing
 from station.web.console.pages import Content, fragment, link
 
@@ -23,6 +23,7 @@ router = APIRouter()
 
 _STEPS_S = (1, 2, 5, 10, 20, 60, 120, 300, 900, 1800, 3600, 3 * 3600, 6 * 3600, 12 * 3600, 86_400, 7 * 86_400)
 _MOST_POINTS = 900
+_SHORTEST_PERIOD_MS = 300_000
 _GAP = 2.5  # times the usual step
 
 
@@ -77,6 +78,9 @@ async def trends(
         return fragment(
             request, "problem.html", {"problems": ["The period must begin before it ends, between 1970 and 2100."]}
         )
+    if not start_ms:  # a young record would be a speck at the edge of the period
+        oldest = await hub.writer.read(partial(oldest_time, measurement=measurement, owner=owner))
+        first = max(first, min(oldest or first, last - _SHORTEST_PERIOD_MS))
     step_s = next((each for each in _STEPS_S if (last - first) / 1000 / each <= _MOST_POINTS), _STEPS_S[-1])
 
     def fetch(store: sqlite3.Connection, seconds: int) -> list[Record]:

@@ -1,0 +1,1 @@
+"""Water hammer in a main."""
