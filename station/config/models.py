@@ -1,26 +1,57 @@
 """Pumps as their maker rated them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property, lru_cache
-from typing import Annotated, Literal
+from functools import cached_property, lru_cache, partial
+from typing import Annotated, Literal, NamedTuple
 
-from pydantic import Field, PlainValidator, ValidationInfo
+from pydantic import AfterValidator, Field, PlainValidator, ValidationInfo
 
 from station.config.liquids import OtherLiquid
 from station.config.section import Problem, Section, refusal, written_section
 from station.config.tables import table_of
 from station.config.values import Diameter, Efficiency, Flow, Frequency, Length, Pressure, Speed, quantity
+from station.errors import nearest_hint
 from station.hydraulics.curve import PumpCurve, fit_curve
 from station.hydraulics.reciprocating import PistonPump
 from station.hydraulics.viscosity import viscosity_parameter, viscous_curve
+from station.tables.curve_points import MEANINGS, QUANTITIES, power_notes
 from station.tables.curves import curve_from_columns, read_curve
-from station.tables.units import Dimension
+from station.tables.units import Dimension, parse_unit, split_heading
 
 
-def _fitted_curve(written: object, info: ValidationInfo) -> PumpCurve:
-    points = table_of(written, info, read_curve, curve_from_columns, "flow [m3/h]: [0, 30, 60]")
-    return fit_curve(points["head"], points.get("efficiency"), points.get("shaft_power"), points.get("npshr"))
+class RatedCurve(NamedTuple):
+    fitted: PumpCurve
+    notes: list[str]
+
+
+def _rated_curve(written: object, info: ValidationInfo) -> RatedCurve | None:
+    if not {"impeller", "curve_units"} <= info.data.keys() and isinstance(written, str):
+        return None  # The file cannot be read without them, and their own errors refuse the model.
+    units = info.data.get("curve_units")
+    from_file = partial(read_curve, impeller=info.data.get("impeller"), units=units)
+    points, notes = table_of(
+        written, info, from_file, partial(curve_from_columns, units=units), "flow [m3/h]: [0, 30, 60]"
+    )
+    fitted = fit_curve(points["head"], points.get("efficiency"), points.get("shaft_power"), points.get("npshr"))
+    return RatedCurve(fitted, [*notes, *power_notes(points)])
+
+
+def _curve_units(written: Mapping[str, str]) -> dict[str, str]:
+    units: dict[str, str] = {}
+    problems: list[Problem] = []
+    for key, unit in written.items():
+        if (name := MEANINGS.get(split_heading(key)[0])) is None:
+            problems.append(((key,), f"unknown key; {nearest_hint(key, QUANTITIES)}"))
+            continue
+        try:
+            parse_unit(unit, *QUANTITIES[name])
+        except ValueError as error:
+            problems.append(((key,), str(error)))
+        units[name] = unit
+    if problems:
+        raise refusal(problems)
+    return units
 
 
 class CentrifugalModel(Section):
@@ -29,18 +60,19 @@ class CentrifugalModel(Section):
     rated_frequency: Frequency | None = None
     impeller: Diameter | None = None
     stages: Annotated[int, Field(ge=1, le=1000)] = 1
-    curve: Annotated[PumpCurve, PlainValidator(_fitted_curve)]
+    curve_units: Annotated[dict[str, str], AfterValidator(_curve_units)] = Field(default_factory=dict)
+    curve: Annotated[RatedCurve, PlainValidator(_rated_curve)]
     bep_flow: Flow | None = None
     speed_correction: bool = True
 
     def curve_with(self, trim: float = 1.0, liquid: OtherLiquid | None = None) -> PumpCurve:
         """The whole pump's curve: with all its stages, at a share of its impeller's diameter, and on a liquid."""
-        return _built_curve(self.curve, self.bep_flow, trim, self.viscosity_parameter(liquid), self.stages)
+        return _built_curve(self.curve.fitted, self.bep_flow, trim, self.viscosity_parameter(liquid), self.stages)
 
     def viscosity_parameter(self, liquid: OtherLiquid | None) -> float:
         if liquid is None:
             return 0.0
-        stage = _built_curve(self.curve, self.bep_flow, 1.0, 0.0, 1)
+        stage = _built_curve(self.curve.fitted, self.bep_flow, 1.0, 0.0, 1)
         return viscosity_parameter(stage, self.rated_speed, liquid.dynamic_viscosity / liquid.density)
 
 

@@ -82,6 +82,7 @@ def _any_pump(finder: PointFinder | PistonPointFinder, index: int) -> Iterator[s
 
 def _centrifugal(finder: PointFinder, index: int) -> Iterator[str]:
     pump = finder.instruments.pumps[index]
+    yield from pump.model.curve.notes
     if finder.flows.by_curves[index]:
         yield "no flow meter: flow is estimated where the curves are steep enough, and cannot prove drift"
     if finder.heads.knows_suction[index] and finder.lacks_npshr[index]:

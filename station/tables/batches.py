@@ -1,7 +1,7 @@
 """A large table in batches, so that its size in memory is that of its numbers."""
 
 import io
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Generic, NamedTuple, TypeVar
 
@@ -14,6 +14,8 @@ from station.tables.delimited import DelimitedFile
 from station.tables.table import Table
 
 Scalar = TypeVar("Scalar", bound=np.generic)
+Progress = Callable[[float], None]
+"""It is told the share of the file that has been read."""
 
 _ROWS_IN_A_BATCH = 20_000
 
@@ -40,14 +42,19 @@ class GrowingArray(Generic[Scalar]):
         return np.frombuffer(self._buffer, dtype=self._dtype)
 
 
-def read_batches(table: Table, columns: Iterable[int], floats: Collection[int] = ()) -> Iterator[Batch]:
+def read_batches(
+    table: Table, columns: Iterable[int], floats: Collection[int] = (), progress: Progress | None = None
+) -> Iterator[Batch]:
     """These columns of all the rows of data, as text. Those in `floats` come as numbers until text turns up."""
     wanted = sorted(set(columns))
     source = table.source
     if not isinstance(source, DelimitedFile):
-        yield from _from_rows(table.rows(), wanted)
+        for rows in _from_rows(table.rows(), wanted):
+            yield rows
+            if progress:
+                progress(int(rows.lines[-1]) / (source.content.total_height + 1))
         return
-    for lines, block in source.blocks(table.sample[0].line):
+    for lines, block, share in source.blocks(table.sample[0].line):
         batch = _from_regular_block(block, lines, source.separator, len(table.headings), wanted, floats)
         if not batch and floats:
             floats = ()
@@ -56,6 +63,8 @@ def read_batches(table: Table, columns: Iterable[int], floats: Collection[int] =
             yield batch
         else:
             yield from _from_rows(table.fitted(source.split(io.StringIO(block), lines.start)), wanted)
+        if progress:
+            progress(share)
 
 
 def _from_regular_block(

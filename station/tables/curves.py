@@ -1,68 +1,127 @@
 """A pump's rated curve, from a file or from the configuration, as points in SI."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from station.errors import InputError
+from station.hydraulics.fitting import Points
+from station.tables.cells import decimal_marks, quoted
+from station.tables.curve_points import MEANINGS, QUANTITIES, SYNONYMS, CurvePoints
+from station.tables.digitized import digitized_columns, is_digitized
+from station.tables.flow_columns import by_flow_column
+from station.tables.network_curves import read_network_curve
 from station.tables.sheet import (
+    MAX_SHEET_BYTES,
     Column,
     Problem,
-    Wanted,
-    convert_inline,
-    convert_table,
+    WrittenColumn,
+    convert_columns,
+    inline_columns,
     inline_error,
     located,
+    name_and_unit,
     open_sheet,
+    split_reference,
+    usual_marks,
+    written_columns,
 )
-from station.tables.units import Dimension
+from station.tables.text import check_file
+from station.tables.workbook import is_workbook
 
-CurvePoints = dict[str, tuple[NDArray[np.float64], NDArray[np.float64]]]
-"""Flows and values for each of head, efficiency, shaft_power and npshr that the curve gives."""
-
-_QUANTITIES: Wanted = {
-    "flow": (Dimension.FLOW,),
-    "head": (Dimension.LENGTH,),
-    "efficiency": (Dimension.RATIO,),
-    "shaft_power": (Dimension.POWER,),
-    "npshr": (Dimension.LENGTH,),
-}
-_REQUIRED = ("flow", "head")
-_SYNONYMS = {
-    synonym: name
-    for name, synonyms in {
-        "flow": "q flow_rate flowrate capacity discharge volume_flow",
-        "head": "h total_head tdh pump_head total_dynamic_head",
-        "efficiency": "eta η eff pump_efficiency eta_pump",
-        "shaft_power": "p p2 power shaftpower brake_power bhp absorbed_power pump_power",
-        "npshr": "npsh npsh3 npsh_3 npsh3% npsh_r npsh_req npshreq npsh_required required_npsh",
-    }.items()
-    for synonym in synonyms.split()
-}
+_AXES = {"x": "flow", "y": "head"}
+_CLICK_ERROR = 0.01  # of an axis's highest value
 
 
-def read_curve(path: Path | str) -> CurvePoints:
-    """The curve in a CSV or xlsx file."""
-    table = open_sheet(Path(path), _QUANTITIES, _SYNONYMS)
-    columns, problems = convert_table(table, _QUANTITIES, _REQUIRED, _SYNONYMS)
-    if problems := problems + _implausible(columns, problems):
+def read_curve(path: Path | str, impeller: float | None = None, units: Mapping[str, str] | None = None) -> CurvePoints:
+    """The curve in a CSV, xlsx or EPANET file, whose name may end in "#" and a sheet, a pump or a data set.
+
+    The `impeller` chooses among digitized data sets. The `units` serve the quantities whose unit the file lacks.
+    """
+    file, part = split_reference(Path(path))
+    if file.suffix.lower() in (".inp", ".net"):
+        return read_network_curve(file, part)
+    check_file(file, MAX_SHEET_BYTES)
+    if is_workbook(file):
+        file, part = Path(path), None
+    table = open_sheet(file, QUANTITIES, SYNONYMS | _AXES)
+    if digitized := is_digitized(table):
+        groups, notes = digitized_columns(table, part, impeller, units or {})
+        problems: list[Problem] = []
+    elif part:
+        raise InputError(f"{file}: holds one curve; remove {quoted('#' + part)}")
+    else:
+        (groups, problems), notes = by_flow_column(written_columns(table)), []
+    points, faults = _points(groups, units or {}, usual_marks(table), others_allowed=True, digitized=digitized)
+    if problems := problems or faults:
         raise located(table, problems)
-    return _points(columns)
+    return CurvePoints(points, notes)
 
 
-def curve_from_columns(columns: Mapping[str, Sequence[str | None]]) -> CurvePoints:
+def curve_from_columns(
+    columns: Mapping[str, Sequence[str | None]], units: Mapping[str, str] | None = None
+) -> CurvePoints:
     """The curve that is written in the configuration as a list of cells under each heading."""
-    converted, problems = convert_inline(columns, _QUANTITIES, _REQUIRED, _SYNONYMS)
-    if problems := problems + _implausible(converted, problems):
+    groups, problems = by_flow_column(inline_columns(columns))
+    points, faults = _points(groups, units or {}, {"."}, others_allowed=False)
+    if problems := problems or faults:
         raise inline_error(problems)
-    return _points(converted)
+    return CurvePoints(points)
 
 
-def _points(columns: Mapping[str, Column]) -> CurvePoints:
-    flow = columns["flow"].values
-    given = {name: ~np.isnan(column.values) for name, column in columns.items() if name != "flow"}
-    return {name: (flow[rows], columns[name].values[rows]) for name, rows in given.items() if rows.any()}
+def _points(
+    groups: Sequence[Sequence[WrittenColumn]],
+    units: Mapping[str, str],
+    usual: set[str],
+    *,
+    others_allowed: bool,
+    digitized: bool = False,
+) -> tuple[dict[str, Points], list[Problem]]:
+    """The points of groups of columns that have a flow column each, and all that is wrong with them."""
+    known = [column for group in groups for column in group if _quantity(column)]
+    marks = decimal_marks(cell for column in known for cell in column.cells)
+    lacks_head = all(_quantity(column) != "head" for column in known)
+    points: dict[str, Points] = {}
+    problems: list[Problem] = []
+    for group in groups:
+        columns, faults = convert_columns(
+            [_with_unit(column, units) for column in group],
+            QUANTITIES,
+            ("flow", "head") if lacks_head else ("flow",),
+            SYNONYMS,
+            usual_marks=usual,
+            others_allowed=others_allowed,
+            marks_elsewhere=marks,
+        )
+        if digitized:
+            columns = {name: _on_the_axis(column) for name, column in columns.items()}
+        problems += faults + _implausible(columns, faults)
+        flow = columns.pop("flow", None)
+        for name, column in columns.items():
+            if name in points:
+                problems.append(Problem(column.heading, None, f"an earlier column already gives {name}; keep one"))
+            elif flow and not problems and (given := ~np.isnan(column.values)).any():
+                points[name] = flow.values[given], column.values[given]
+    return points, list(dict.fromkeys(problems))
+
+
+def _quantity(column: WrittenColumn) -> str | None:
+    return MEANINGS.get(name_and_unit(column.heading)[0])
+
+
+def _with_unit(column: WrittenColumn, units: Mapping[str, str]) -> WrittenColumn:
+    if column.unit_below or name_and_unit(column.heading)[1]:
+        return column
+    return column._replace(unit_below=units.get(_quantity(column) or "", ""))
+
+
+def _on_the_axis(column: Column) -> Column:
+    """A click on a chart's axis lands a little to either side of zero."""
+    near = (column.values < 0) & (column.values >= -_CLICK_ERROR * np.nanmax(column.values, initial=0))
+    return replace(column, values=np.where(near, 0.0, column.values))
 
 
 def _implausible(columns: Mapping[str, Column], known: Sequence[Problem]) -> list[Problem]:

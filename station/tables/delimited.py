@@ -34,25 +34,27 @@ class DelimitedFile:
     def detect(cls, path: Path, encoding: str | None, expected: Collection[str], encoding_mend: str) -> Self:
         encoding = encoding or detect_encoding(path, expected)
         with open_text(path, encoding, encoding_mend) as file:
-            sample = list(islice(_lines(file, path), _SAMPLE_LINES))
+            sample = list(islice(bounded_lines(file, path), _SAMPLE_LINES))
         return cls(path, encoding, _separator(sample), encoding_mend)
 
     def rows(self) -> Iterator[Row]:
         """Every row that is not empty."""
         with open_text(self.path, self.encoding, self.encoding_mend) as file:
-            yield from self.split(_lines(file, self.path), first_line=1)
+            yield from self.split(bounded_lines(file, self.path), first_line=1)
 
-    def blocks(self, first_line: int) -> Iterator[tuple[range, str]]:
-        """The text from `first_line` on, in large blocks of whole rows, each with its line numbers."""
+    def blocks(self, first_line: int) -> Iterator[tuple[range, str, float]]:
+        """The text from `first_line` on, in large blocks of whole rows, with their lines and the share now read."""
+        size = max(self.path.stat().st_size, 1)
         with open_text(self.path, self.encoding, self.encoding_mend) as file:
             for _ in range(first_line - 1):
                 file.readline()
             while block := file.read(_BLOCK_LENGTH):
                 block += file.readline(MAX_LINE_LENGTH)
+                _check_line_lengths(block, self.path, first_line)
                 if '"' in block and block.count('"') % 2:
                     block += _rest_of_quoted_cell(file)
                 lines = range(first_line, first_line + block.count("\n") + (not block.endswith("\n")))
-                yield lines, block
+                yield lines, block, file.buffer.tell() / size
                 first_line = lines.stop
 
     def split(self, lines: Iterable[str], first_line: int) -> Iterator[Row]:
@@ -72,11 +74,24 @@ class DelimitedFile:
             raise InputError(f'{self.path}:{line}: a quote (") is not closed, or a cell is far too long') from None
 
 
-def _lines(file: TextIO, path: Path) -> Iterator[str]:
+def bounded_lines(file: TextIO, path: Path) -> Iterator[str]:
     for number, line in enumerate(iter(lambda: file.readline(MAX_LINE_LENGTH + 1), ""), start=1):
         if len(line) > MAX_LINE_LENGTH:
-            raise InputError(f"{path}:{number}: the line is longer than the limit of {MAX_LINE_LENGTH:,} characters")
+            raise _too_long(path, number)
         yield line
+
+
+def _check_line_lengths(block: str, path: Path, first_line: int) -> None:
+    """It leaps from one line end to the last within the limit, and so costs nothing on a sound file."""
+    start = 0
+    while len(block) - start >= MAX_LINE_LENGTH:
+        if (end := block.rfind("\n", start, start + MAX_LINE_LENGTH)) < 0:
+            raise _too_long(path, first_line + block.count("\n", 0, start))
+        start = end + 1
+
+
+def _too_long(path: Path, line: int) -> InputError:
+    return InputError(f"{path}:{line}: the line is longer than the limit of {MAX_LINE_LENGTH:,} characters")
 
 
 def _rest_of_quoted_cell(file: TextIO) -> str:

@@ -8,7 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from station.errors import InputError
-from station.tables.batches import GrowingArray, read_batches
+from station.tables.batches import GrowingArray, Progress, read_batches
 from station.tables.numbers import NumberReader
 from station.tables.table import Table
 from station.tables.times import TimeReader
@@ -48,7 +48,12 @@ class Entries:
 
 
 def read_entries(
-    table: Table, times: TimeReader, numeric: Collection[int], textual: Collection[int], decimal: str | None
+    table: Table,
+    times: TimeReader,
+    numeric: Collection[int],
+    textual: Collection[int],
+    decimal: str | None,
+    progress: Progress | None,
 ) -> Entries:
     """The times and the given columns, in one pass through the file."""
     numbers = NumberReader(table, numeric, decimal)
@@ -58,7 +63,7 @@ def read_entries(
     codes = {column: GrowingArray(np.int32) for column in textual}
     all_lines, all_have_values = GrowingArray(np.int32), GrowingArray(np.bool_)
     floats = set(numbers.point_columns) - {*times.columns, *textual}
-    for batch in read_batches(table, [*times.columns, *numeric, *textual], floats):
+    for batch in read_batches(table, [*times.columns, *numeric, *textual], floats, progress):
         check_size(table, int(batch.lines[-1]), len(values) + len(names))
         has_values = np.zeros(len(batch.lines), dtype=bool)
         for column in values:

@@ -6,12 +6,13 @@ from functools import lru_cache
 from pathlib import Path
 
 from station.errors import InputError
+from station.tables.delimited import bounded_lines
 from station.tables.text import check_file, detect_encoding, open_text
 
 Stamp = tuple[int, int]
 
 _MAX_BYTES = 200_000_000
-_FIRST_WORD = re.compile(r'"([^"]*)"|\S+')
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
 def stamp_of(path: Path) -> Stamp:
@@ -28,7 +29,7 @@ def network_lines(path: Path) -> Iterator[tuple[int, str, str]]:
         raise InputError(f"{path}: is EPANET's own project file; save a .inp file with File > Export > Network")
     section = ""
     with open_text(path, detect_encoding(path)) as file:
-        for number, line in enumerate(file, 1):
+        for number, line in enumerate(bounded_lines(file, path), 1):
             text = line.partition(";")[0].strip(" \t\n\x1a")
             if heading := re.match(r"\[(\w+)]", text):
                 section = heading[1].upper()
@@ -40,6 +41,11 @@ def network_lines(path: Path) -> Iterator[tuple[int, str, str]]:
         raise InputError(f"{path}: is not an EPANET input file: it has no section such as [JUNCTIONS]")
 
 
+def words_of(text: str) -> list[str]:
+    """The words of a line. An ID with spaces stands in quotes."""
+    return [in_quotes or bare for in_quotes, bare in _WORD.findall(text)]
+
+
 def network_ids(path: Path) -> dict[str, list[str]]:
     """The IDs in the sections PUMPS, TANKS and RESERVOIRS."""
     return _ids(path, stamp_of(path))
@@ -49,6 +55,6 @@ def network_ids(path: Path) -> dict[str, list[str]]:
 def _ids(path: Path, _stamp: Stamp) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {"PUMPS": [], "TANKS": [], "RESERVOIRS": []}
     for _, section, text in network_lines(path):
-        if section in found and not text.startswith("[") and (word := _FIRST_WORD.match(text)):
-            found[section].append(word[1] or word[0])
+        if section in found and not text.startswith("[") and (words := words_of(text)):
+            found[section].append(words[0])
     return found

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from station.errors import InputError
+from station.tables.batches import Progress
 from station.tables.cells import quoted
 from station.tables.entries import Entries, Signal, check_size, counted, read_entries
 from station.tables.long_layout import EVENT_PREFIX, STOP_EVENTS, LongColumns, find_long_columns, hold, is_long_name
@@ -54,6 +55,7 @@ def read_recorded(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    progress: Progress | None = None,
 ) -> Recorded:
     """Read these columns, or tags, of a CSV or xlsx file. What is not set is detected."""
     names = list(dict.fromkeys(columns))
@@ -70,14 +72,16 @@ def read_recorded(
     )
     times = TimeReader(table, timezone, time_column, time_format, decimal)
     if long_columns := find_long_columns(table, asked):
-        return _read_long(table, long_columns, names, times, decimal)
-    return _read_wide(table, names, times, decimal)
+        return _read_long(table, long_columns, names, times, decimal, progress)
+    return _read_wide(table, names, times, decimal, progress)
 
 
-def _read_wide(table: Table, names: list[str], times: TimeReader, decimal: str | None) -> Recorded:
+def _read_wide(
+    table: Table, names: list[str], times: TimeReader, decimal: str | None, progress: Progress | None
+) -> Recorded:
     found = _find(names, table.headings, f"{table.path}:{table.header.line}")
     qualities = _quality_columns(table, set(found.values()))
-    entries = read_entries(table, times, set(found.values()), set(qualities.values()), decimal)
+    entries = read_entries(table, times, set(found.values()), set(qualities.values()), decimal, progress)
     for column, quality in qualities.items():
         _apply_quality(table, entries, column, quality)
     notes = entries.notes
@@ -102,10 +106,15 @@ def _read_wide(table: Table, names: list[str], times: TimeReader, decimal: str |
 
 
 def _read_long(
-    table: Table, columns: LongColumns, names: list[str], times: TimeReader, decimal: str | None
+    table: Table,
+    columns: LongColumns,
+    names: list[str],
+    times: TimeReader,
+    decimal: str | None,
+    progress: Progress | None,
 ) -> Recorded:
     textual = {column for column in (columns.tag, columns.quality, columns.unit) if column is not None}
-    entries = read_entries(table, times, [columns.value], textual, decimal)
+    entries = read_entries(table, times, [columns.value], textual, decimal, progress)
     if columns.quality is not None:
         _apply_quality(table, entries, columns.value, columns.quality)
     tags = entries.labels[columns.tag]

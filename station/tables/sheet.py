@@ -1,9 +1,11 @@
 """Small tables of quantities, whose headings are `name [unit]`, to SI."""
 
+import os
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +17,8 @@ from station.tables.cells import AmbiguousNumberError, decimal_marks, parse_numb
 from station.tables.table import Table, open_table
 from station.tables.units import Dimension, Unit, is_unit, parse_unit, split_heading, usual_unit
 
-MAX_SHEET_BYTES = 2_000_000
+MAX_SHEET_BYTES = 20_000_000
+MAX_SHEET_ROWS = 100_000
 
 Wanted = Mapping[str, tuple[Dimension, ...]]
 
@@ -74,33 +77,68 @@ def read_quantities(
     return columns
 
 
+def split_reference(path: Path) -> tuple[Path, str | None]:
+    """The file, and the part of it that follows a "#": a sheet, a pump or a data set."""
+    match = re.fullmatch(r"(.*?\.\w+) ?#(.*)", str(path))
+    if not match or os.path.exists(path):  # noqa: PTH110 - Path.exists raises on an impossible name
+        return path, None
+    return Path(match[1]), match[2].strip() or None
+
+
 def open_sheet(path: Path, wanted: Wanted, synonyms: Mapping[str, str]) -> Table:
+    """The table in a file, or on the sheet that is named as in "book.xlsx#Sheet"."""
+
     def is_known(heading: str) -> bool:
-        name = _name_and_unit(heading)[0]
+        name = name_and_unit(heading)[0]
         return name in wanted or name in synonyms
 
-    return open_table(path, is_known, max_bytes=MAX_SHEET_BYTES)
+    file, sheet = split_reference(path)
+    mend = f'name one, as in "{file.name}#SHEET"'
+    return open_table(file, is_known, max_bytes=MAX_SHEET_BYTES, sheet=sheet, sheet_mend=mend)
 
 
 def convert_table(
     table: Table, wanted: Wanted, required: Collection[str], synonyms: Mapping[str, str]
 ) -> tuple[dict[str, Column], list[Problem]]:
     """The wanted columns of a file's table, and all that is wrong with them."""
+    written = written_columns(table)
+    return convert_columns(written, wanted, required, synonyms, usual_marks=usual_marks(table), others_allowed=True)
+
+
+def written_columns(table: Table) -> list[WrittenColumn]:
+    """The columns that have a heading, without comments and totals."""
+    rows = list(islice(table.rows(), MAX_SHEET_ROWS + 1))
+    if len(rows) > MAX_SHEET_ROWS:
+        raise InputError(f"{table.path}: has more than the limit of {MAX_SHEET_ROWS:,} rows for such a table")
     rows = [
         row
-        for row in table.rows()
+        for row in rows
         if not row.cells[0].startswith("#") or row.cells[0].isupper()  # A comment goes, but #REF! is a problem.
-        if not _SUMMARY.fullmatch(next(filter(None, row.cells)))
+        if not _SUMMARY.fullmatch(next(filter(None, row.cells), "total"))
     ]
+    if table.separator == " " and (short := next((row for row in rows if not row.cells[-1]), None)):
+        raise InputError(
+            f"{table.path}:{short.line}: the row has fewer cells than the {len(table.headings)} headings, and spaces "
+            'do not show which are empty; write "-" in an empty cell, and "_" for a space in a heading'
+        )
     lines = [row.line for row in rows]
-    written = [
+    return [
         WrittenColumn(heading, [row.cells[index] for row in rows], lines, table.units_row[index])
         for index, heading in enumerate(table.headings)
         if heading
     ]
-    # Where commas separate the cells, nothing suggests that a point is other than decimal.
-    usual_marks = {"."} if table.separator == "," else set()
-    return convert_columns(written, wanted, required, synonyms, usual_marks=usual_marks, others_allowed=True)
+
+
+def inline_columns(columns: Mapping[str, Sequence[str | None]]) -> list[WrittenColumn]:
+    return [
+        WrittenColumn(heading, [(cell or "").strip() for cell in cells], list(range(1, len(cells) + 1)))
+        for heading, cells in columns.items()
+    ]
+
+
+def usual_marks(table: Table) -> set[str]:
+    """Where commas separate the cells, nothing suggests that a point is other than decimal."""
+    return {"."} if table.separator == "," else set()
 
 
 def convert_columns(
@@ -111,11 +149,12 @@ def convert_columns(
     *,
     usual_marks: set[str],
     others_allowed: bool,
+    marks_elsewhere: Collection[str] = (),
 ) -> tuple[dict[str, Column], list[Problem]]:
     """The wanted columns among those written, and all that is wrong with them."""
     chosen, problems = _choose(written, wanted, required, synonyms, others_allowed)
     marks = {name: decimal_marks(column.cells) for name, column in chosen.items()}
-    all_marks = set().union(*marks.values())
+    all_marks = set(marks_elsewhere).union(*marks.values())
     columns = {}
     for name, column in chosen.items():
         try:
@@ -135,11 +174,7 @@ def convert_inline(
     columns: Mapping[str, Sequence[str | None]], wanted: Wanted, required: Collection[str], synonyms: Mapping[str, str]
 ) -> tuple[dict[str, Column], list[Problem]]:
     """The same for a table that is written in a settings file, as a list of cells under each heading."""
-    written = [
-        WrittenColumn(heading, [(cell or "").strip() for cell in cells], list(range(1, len(cells) + 1)))
-        for heading, cells in columns.items()
-    ]
-    return convert_columns(written, wanted, required, synonyms, usual_marks={"."}, others_allowed=False)
+    return convert_columns(inline_columns(columns), wanted, required, synonyms, usual_marks={"."}, others_allowed=False)
 
 
 def inline_error(problems: Sequence[Problem]) -> InlineError:
@@ -168,7 +203,7 @@ def _choose(
     others: dict[str, str] = {}
     problems = []
     for column in written:
-        spelling = _name_and_unit(column.heading)[0]
+        spelling = name_and_unit(column.heading)[0]
         if (name := meanings.get(spelling)) is None:
             others[column.heading] = spelling
         elif (first := chosen.setdefault(name, column)) is not column:
@@ -196,7 +231,7 @@ def _misspelt(spelling: str, meanings: Mapping[str, str], is_lacking: Callable[[
     return meanings[close[0]] if close else None
 
 
-def _name_and_unit(heading: str) -> tuple[str, str | None]:
+def name_and_unit(heading: str) -> tuple[str, str | None]:
     """As `split_heading`, but a unit may also follow without brackets: "Flow, m3/h" or "head_m"."""
     name, unit_text = split_heading(heading)
     bare = re.fullmatch(r"(.+?)(?:,\s*| in |\s+|_)([^\s_]+)", heading)
@@ -208,7 +243,7 @@ def _name_and_unit(heading: str) -> tuple[str, str | None]:
 def _unit(column: WrittenColumn, dimensions: tuple[Dimension, ...]) -> Unit:
     if not dimensions:
         return _PLAIN_NUMBER
-    stated = [text for text in (_name_and_unit(column.heading)[1], column.unit_below) if text]
+    stated = [text for text in (name_and_unit(column.heading)[1], column.unit_below) if text]
     if not stated:
         raise ValueError(f'the heading has no unit; write it as in "{column.heading} [{usual_unit(*dimensions)}]"')
     unit = parse_unit(stated[0], *dimensions)

@@ -54,7 +54,7 @@ def worksheets(path: Path, name: str | None) -> Iterator[Worksheet]:
     if name is None:
         names = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
     elif not (names := [known for known in book.sheet_names if known.casefold() == name.casefold()]):
-        raise InputError(f'{path}: recorded.sheet: there is no sheet "{name}"; {nearest_hint(name, book.sheet_names)}')
+        raise InputError(f'{path}: there is no sheet "{name}"; {nearest_hint(name, book.sheet_names)}')
     for sheet_name in names:
         with _explained(path):
             content = book.get_sheet_by_name(sheet_name)

@@ -9,14 +9,14 @@ INLINE = {"flow [l/s]": ["0", "30", "20"], "head [m]": ["74", "61", "66.5"]}
 
 
 def test_each_quantity_keeps_the_flows_where_it_has_a_value():
-    curve = curve_from_columns(INLINE | {"npshr [ft]": [None, "10", "5"], "efficiency [%]": [None] * 3})
+    curve = curve_from_columns(INLINE | {"npshr [ft]": [None, "10", "5"], "efficiency [%]": [None] * 3}).points
     assert set(curve) == {"head", "npshr"}
     assert_allclose(curve["head"], [[0, 0.03, 0.02], [74, 61, 66.5]])
     assert_allclose(curve["npshr"], [[0.03, 0.02], [3.048, 1.524]])
 
 
 def test_the_usual_synonyms_are_understood(saved):
-    curve = read_curve(saved("Q (m³/h);H (m);η (%);P2 (kW);NPSH3 (m);Remark\n36;70;63,5;11;4;rated\n"))
+    curve = read_curve(saved("Q (m³/h);H (m);η (%);P2 (kW);NPSH3 (m);Remark\n36;70;63,5;11;4;rated\n")).points
     assert {name: values[0] for name, (_, values) in curve.items()} == pytest.approx(
         {"head": 70, "efficiency": 0.635, "shaft_power": 11_000, "npshr": 4}
     )
@@ -55,5 +55,5 @@ def test_all_the_faults_of_a_file_come_at_once_with_their_lines(saved):
 
 
 def test_a_makers_curve_loads(reference_data):
-    flow, power = read_curve(reference_data / "hsy/small-pump-curve.csv")["shaft_power"]
+    flow, power = read_curve(reference_data / "hsy/small-pump-curve.csv").points["shaft_power"]
     assert (flow[0], power[0]) == pytest.approx((0.3, 160_840))
