@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from station.cli.common import AsJson, ConfigPath, StorageFolder, print_json
+from station.cli.progress import progress_bar
 
 
 def backup(
@@ -16,7 +17,8 @@ def backup(
     from station.config.root import load_config
     from station.store.backup import back_up
 
-    written = back_up(storage or load_config(config).storage.path, out)
+    with progress_bar("Copying the store"):
+        written = back_up(storage or load_config(config).storage.path, out)
     if as_json:
         print_json({"backup": str(written), "bytes": written.stat().st_size})
     else:

@@ -5,6 +5,7 @@ import typer
 
 from station.cli.common import AsJson, ServiceUrl, print_json, print_table
 from station.cli.predict import duty_text
+from station.cli.progress import progress_bar
 from station.cli.studies import NetworkTime, Units, cell, print_warnings, quantity_option
 from station.errors import InputError
 
@@ -53,9 +54,9 @@ def network(
     if file.suffix.lower() in (".inp", ".net"):
         if any((pumps, speed, impeller, flow, suction_level, delivery_level, live, url)):
             raise InputError("a station's pumps, duty and levels need its configuration, in place of the .inp file")
-        result = check_file(
-            file, time, Criteria(limits_with(None, min_pressure, max_static_pressure), all_nodes, shown)
-        )
+        criteria = Criteria(limits_with(None, min_pressure, max_static_pressure), all_nodes, shown)
+        with progress_bar("Solving"):
+            result = check_file(file, time, criteria)
     else:
         config = load_config(file)
         config = config.changed(units=shown or config.units)
@@ -64,7 +65,8 @@ def network(
         limits = limits_with(network_of(config, station), min_pressure, max_static_pressure)
         question = Question(labels, speed or (), impeller or (), flow, suction_level, delivery_level, time=time)
         latest = _from_the_service(config, station, url) if live or url else Latest()
-        result = check_station(config, question, Learnt(), latest, Criteria(limits, all_nodes))
+        with progress_bar("Solving"):
+            result = check_station(config, question, Learnt(), latest, Criteria(limits, all_nodes))
     if as_json:
         print_json(result)
     else:

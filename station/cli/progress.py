@@ -25,6 +25,10 @@ class Bar:
         if self._progress:
             self._progress.advance(self._task, amount)
 
+    def reach(self, done: float) -> None:
+        if self._progress:
+            self._progress.update(self._task, completed=done)
+
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Bar]:

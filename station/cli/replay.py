@@ -15,6 +15,7 @@ from station.cli.common import (
     print_json,
     print_table,
 )
+from station.cli.progress import progress_bar
 
 if TYPE_CHECKING:
     from station.config.root import Config
@@ -37,9 +38,11 @@ def replay(
     from station.studies import replay as study
 
     loaded = load_config(config)
-    recording = load_recording(loaded, file)
-    observers: list[study.Observer] = []
-    with ExitStack() as stack:
+    with progress_bar("Reading") as bar, ExitStack() as stack:
+        bar.begin("Reading", total=1)
+        recording = load_recording(loaded, file, bar.reach)
+        bar.begin("Assessing", total=len(recording.samples))
+        observers: list[study.Observer] = [lambda assessment: bar.advance(len(assessment.pumps.time_ms))]
         if samples is not None:
             writer = SamplesWriter(stack.enter_context(output_file(samples, config, file)))
             observers.append(lambda assessment: writer.write(assessment.pumps))
@@ -58,6 +61,7 @@ def replay(
             observers.append(loader.add)
         result = study.replay(loaded, recording, observers)
         document = result.record()
+        bar.begin("Finishing")
         if report is not None:
             page_file.write(page.render(result, file.name).encode())
         if load:

@@ -10,6 +10,7 @@ from station.config.root import Config
 from station.errors import InputError, nearest_hint
 from station.hydraulics.arrays import Indexes
 from station.monitor.samples import Quality, Samples
+from station.tables.batches import Progress
 from station.tables.recorded import Recorded, read_recorded
 from station.tables.units import parse_unit
 
@@ -26,10 +27,10 @@ class Recording:
     notes: list[str]
 
 
-def load_recording(config: Config, path: Path) -> Recording:
+def load_recording(config: Config, path: Path, progress: Progress | None = None) -> Recording:
     wanted = [channel for channel in config.channels if channel.signal.value is None]
     columns = list(dict.fromkeys(channel.column for channel in wanted))
-    file = read_recorded(path, columns, timezone=config.timezone, **config.recorded.model_dump())
+    file = read_recorded(path, columns, timezone=config.timezone, progress=progress, **config.recorded.model_dump())
     absent = [channel for channel in wanted if channel.column in file.absent]
     channels = [channel for channel in wanted if channel.column not in file.absent]
     problems = [
