@@ -1,5 +1,6 @@
 """The `station` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import gc
 import sys
 
 import typer
@@ -74,6 +75,8 @@ def _options(
 def main() -> None:
     from station.cli.common import report_failure, tolerate_narrow_encodings
 
+    # Imports and a large configuration make millions of objects that all live on; looking them over is wasted time.
+    gc.set_threshold(50_000)
     tolerate_narrow_encodings()
     try:
         app(prog_name="station")

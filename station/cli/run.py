@@ -1,3 +1,4 @@
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -32,4 +33,13 @@ def run(
         if exposure := loaded.http.listen.exposure(loaded.users):
             raise InputError(f"--listen: {exposure}")
     start_logging()
+    _allow_many_sockets()
     asyncio.run(serve(loaded, lambda service: print(f"station is running at {service.url}")))
+
+
+def _allow_many_sockets() -> None:
+    """The usual soft limit of 1024 open files is less than a large fleet has PLCs."""
+    with suppress(ImportError, ValueError, OSError):  # Windows has no such limit, and macOS refuses its own hard one
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)

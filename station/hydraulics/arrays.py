@@ -19,7 +19,8 @@ def floats(values: object) -> Array:
 
 def ratio(numerator: Values, denominator: Values) -> Array:
     """A quotient that is unknown, and not infinite, where the denominator is not positive."""
-    return floats(numerator / np.where(np.greater(denominator, 0), denominator, np.nan))
+    positive = np.greater(denominator, 0)
+    return floats(numerator / (floats(denominator) if positive.all() else np.where(positive, denominator, np.nan)))
 
 
 def first_known(preferred: Values, fallback: Values) -> Array:

@@ -3,8 +3,8 @@
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from functools import lru_cache
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -22,15 +22,22 @@ _WITH_NAMES = "CROSS JOIN series ON series.id = sent.series"
 Row = Sequence[Any]
 
 
+class Stream(Protocol):
+    @property
+    def table(self) -> str: ...
+
+    def after(self, connection: sqlite3.Connection, last_id: int, limit: int) -> tuple[list[str], int]:
+        """The next lines, and the id of the last."""
+
+
 @dataclass(frozen=True)
-class Stream:
+class RowStream:
     table: str
     columns: str
     join: str
     format: Callable[[Row], str]
 
     def after(self, connection: sqlite3.Connection, last_id: int, limit: int) -> tuple[list[str], int]:
-        """The next lines, and the id of the last."""
         rows = connection.execute(
             f"SELECT {self.columns}, sent.id FROM {self.table} AS sent {self.join} "
             "WHERE sent.id > ? ORDER BY sent.id LIMIT ?",
@@ -55,28 +62,46 @@ def streams(config: Config) -> list[Stream]:
         "standing"
     )
     return [
-        Stream("journal", alarm_columns, "CROSS JOIN alarms ON alarms.id = alarm", _alarm_line),
-        *map(_record_stream, MEASUREMENTS.values()),
-        Stream("days", f"time, station, name, {', '.join(DAY_FIELDS)}", _WITH_NAMES, day_line),
-        Stream("transients", "time, station, pump, event, highest_kpa, lowest_kpa", "", _transient_line),
+        RowStream("journal", alarm_columns, "CROSS JOIN alarms ON alarms.id = alarm", _alarm_line),
+        *map(RecordStream, MEASUREMENTS.values()),
+        RowStream("days", f"time, station, name, {', '.join(DAY_FIELDS)}", _WITH_NAMES, day_line),
+        RowStream("transients", "time, station, pump, event, highest_kpa, lowest_kpa", "", _transient_line),
     ]
 
 
-def _record_stream(measurement: Measurement) -> Stream:
-    @cache
-    def key(station: str, name: str) -> str:
-        return series_key(measurement.name, {measurement.name: name, "station": station})
+class RecordStream:
+    """SQLite writes the numbers, and a whole batch comes as one text: a fleet has thousands a second."""
 
-    @cache
-    def texts(state: int, estimated: int) -> list[str]:
-        fields = [text_field("estimated", ",".join(measurement.estimated_names(estimated)))]
-        return [*fields, text_field("state", STATE_NAMES[state])] if measurement.has_state else fields
+    def __init__(self, measurement: Measurement) -> None:
+        self.table, self._measurement = raw_table(measurement), measurement
+        numbers = ", ".join(
+            f"iif({field} IS NULL, '', printf('{field}=%!.17g,', {field}))" for field in measurement.fields
+        )
+        self._query = f"""
+            SELECT max(id), group_concat(
+                printf('%d %d %d %d {"%s" * len(measurement.fields)}', series, state, estimated, time, {numbers}), ';'
+            ) FROM (SELECT * FROM {self.table} WHERE id > ? ORDER BY id LIMIT ?)
+        """
+        self._keys: dict[str, str] = {}
+        self._texts = lru_cache(1024)(self._text_fields)
 
-    def record_line(row: Row) -> str:
-        return line(key(row[1], row[2]), number_fields(measurement.fields, row[5:]) + texts(row[3], row[4]), row[0])
+    def after(self, connection: sqlite3.Connection, last_id: int, limit: int) -> tuple[list[str], int]:
+        newest, batch = connection.execute(self._query, (last_id, limit)).fetchone()
+        lines = []
+        for row in batch.split(";") if batch else ():
+            series, state, estimated, time_ms, numbers = row.split(" ")
+            key = self._keys.get(series) or self._key(connection, series)
+            lines.append(f"{key} {numbers}{self._texts(state, estimated)} {time_ms}000000")
+        return lines, newest or last_id
 
-    columns = f"time, station, name, state, estimated, {', '.join(measurement.fields)}"
-    return Stream(raw_table(measurement), columns, _WITH_NAMES, record_line)
+    def _key(self, connection: sqlite3.Connection, series: str) -> str:
+        station, name = connection.execute("SELECT station, name FROM series WHERE id = ?", (series,)).fetchone()
+        kind = self._measurement.name
+        return self._keys.setdefault(series, series_key(kind, {kind: name, "station": station}))
+
+    def _text_fields(self, state: str, estimated: str) -> str:
+        names = text_field("estimated", ",".join(self._measurement.estimated_names(int(estimated))))
+        return f"{names},{text_field('state', STATE_NAMES[int(state)])}" if self._measurement.has_state else names
 
 
 def _transient_line(row: Row) -> str:

@@ -20,7 +20,7 @@ from station.store.records import insert_records, newest_time, series_ids, unuse
 from station.store.transients import insert_transients
 
 _USUAL_INTERVAL = 1.0
-_LONGEST_WAIT_FOR_POLLS = 2.0
+_LONGEST_WAIT_FOR_POLLS, _PAUSE_FOR_POLLS = 2.0, 0.04
 _LONGEST_HICCUP = 5.0  # a longer stall is a gap, which counts towards no delay and no total
 
 
@@ -32,6 +32,7 @@ class Cadence:
     ) -> None:
         self.config, self.interval = config, interval
         self._sampler = Sampler(slates, list(config.stations))
+        self._on_the_beat = [slate for slate in self._sampler.slates if slate.source.interval <= interval]
         self.monitor = Monitor(config, self._sampler.channels)
         self._watch, self._desk, self._writer = watch, desk, writer
         writer.write_now(lambda connection: take_up(connection, self.monitor, now_ms()))
@@ -52,12 +53,12 @@ class Cadence:
 
     async def run(self, origin: float, announce: Callable[[], None]) -> None:
         clock = asyncio.get_running_loop().time
-        origin += min(self.interval / 2, _LONGEST_WAIT_FOR_POLLS)
         beat = -1
         while True:
             await asyncio.sleep(origin + (beat + 1) * self.interval - clock())
-            began, previous = clock(), beat
-            beat = max(beats_since(origin, self.interval, began), beat + 1)
+            previous, beat = beat, max(beats_since(origin, self.interval, clock()), beat + 1)
+            await self._wait_for_polls(origin + beat * self.interval)
+            began = clock()
             covered = (beat - previous) * self.interval
             await self._step(began, covered if covered <= _LONGEST_HICCUP else self.interval)
             for follow in (*self.followers, announce):
@@ -65,6 +66,16 @@ class Cadence:
             self.beats += 1
             self.last_beat_at = clock()
             self.busy_seconds += self.last_beat_at - began
+
+    async def _wait_for_polls(self, due: float) -> None:
+        """Until every sound source has answered this beat. A slow one is waited for only while others still come."""
+        clock, patience = asyncio.get_running_loop().time, min(self.interval / 2, _LONGEST_WAIT_FOR_POLLS)
+        waiting, pause = self._on_the_beat, min(patience / 4, _PAUSE_FOR_POLLS)
+        while True:
+            await asyncio.sleep(pause)
+            before, waiting = waiting, [each for each in waiting if each.read_at < due - pause and each.failure is None]
+            if not waiting or clock() - due > patience * (1 if len(waiting) == len(before) else 1.7):
+                return
 
     async def finish(self) -> None:
         """Keep the transients that were still being recorded."""

@@ -10,16 +10,21 @@ from station.live.desk import Desk
 from station.live.writer import Writer
 from station.monitor.findings import Wording
 from station.monitor.records import MEASUREMENTS
+from station.store.counters import last_id
 from station.store.retention import note_arrivals, prune_minutes, prune_raw
-from station.store.rollups import roll_up
+from station.store.rollups import gather, merge
+from station.store.schema import raw_table
 
 log = logging.getLogger(__name__)
 
 
 async def roll_up_all(writer: Writer, timezone: str) -> None:
     for measurement in MEASUREMENTS.values():
-        while await writer.write(partial(roll_up, measurement=measurement, timezone=timezone)):
-            pass
+        newest = await writer.read(partial(last_id, table=raw_table(measurement)))
+        while gathered := await writer.read(partial(gather, measurement=measurement, timezone=timezone)):
+            await writer.write(partial(merge, gathered=gathered))
+            if gathered.up_to >= newest:  # or else it would chase the live records
+                break
 
 
 async def keep_store(config: Config, writer: Writer, desk: Desk) -> None:

@@ -10,6 +10,7 @@ from station.config.root import Config
 from station.hydraulics.arrays import Array, Mask, Values, floats
 from station.monitor.calibration import Calibration
 from station.monitor.samples import Qualities, Quality, Samples
+from station.monitor.series import columns_of
 from station.tables.units import Dimension
 
 
@@ -38,7 +39,9 @@ class Wiring:
         self.unit_of = {each.key: each.signal.unit for each in (*channels, *constants)}
 
     def batch(self, samples: Samples) -> Batch:
-        return Batch(samples, *self.calibration.judge(samples.raw, samples.quality))
+        return Batch(
+            samples, *self.calibration.judge(np.asfortranarray(samples.raw), np.asfortranarray(samples.quality))
+        )
 
 
 class Tap:
@@ -74,5 +77,5 @@ class Tap:
     def _pick(self, table: Array, otherwise: Array) -> Array:
         if not self._any:
             return otherwise
-        picked = table.take(self._columns, axis=1)
+        picked = columns_of(table, self._columns)
         return picked if self._all else floats(np.where(self.varies, picked, otherwise))

@@ -1,22 +1,42 @@
 """Operations along time that carry their state from one batch to the next, and sums over a station's pumps."""
 
+from typing import TypeVar
+
 import numpy as np
+from numpy.typing import NDArray
 
 from station.hydraulics.arrays import Array, Indexes, Mask, Values, floats
+
+Kind = TypeVar("Kind", bound=np.generic)
+
+_MOST_LAYERS = 16
 
 
 def fill_forward(values: Array, before: Array) -> Array:
     """Each NaN takes the last known value above it, or `before` where the batch has none."""
     if len(values) == 1:
         return floats(np.where(np.isnan(values), before, values))
-    rows = np.where(np.isnan(values), -1, np.arange(len(values))[:, None])
-    np.maximum.accumulate(rows, axis=0, out=rows)
-    return floats(np.where(rows < 0, before, np.take_along_axis(values, rows, axis=0)))
+    unknown = np.isnan(values)
+    if not unknown.any():
+        return values
+    filled = np.empty(values.shape, order="F")
+    for column in range(values.shape[1]):
+        known = np.flatnonzero(~unknown[:, column])
+        lengths = np.diff(known, prepend=0, append=len(values))
+        filled[:, column] = np.repeat(np.concatenate([before[column, None], values[:, column][known]]), lengths)
+    return filled
 
 
 def shifted(values: Array, before: Array) -> Array:
     """Each row's predecessor."""
-    return np.concatenate([before[None], values[:-1]])
+    earlier = np.empty_like(values)
+    earlier[0], earlier[1:] = before, values[:-1]
+    return earlier
+
+
+def columns_of(table: NDArray[Kind], columns: Indexes) -> NDArray[Kind]:
+    """Laid out column by column. numpy is several times faster along a long column than across a few of them."""
+    return table.T.take(columns, axis=0).T
 
 
 class Stopwatch:
@@ -29,7 +49,8 @@ class Stopwatch:
         """A row that neither counts nor resets, as an unknown one, pauses the watch."""
         added = (counting & ~reset) * duration_ms[:, None]
         total = np.cumsum(added, axis=0) + self.elapsed_ms
-        total -= np.maximum.accumulate(np.where(reset, total, 0), axis=0)
+        if reset.any():
+            total -= np.maximum.accumulate(total * reset, axis=0)
         self.elapsed_ms = total[-1].copy()
         return np.asarray(total - added, dtype=np.int64)
 
@@ -40,25 +61,37 @@ class Grouping:
     def __init__(self, station_of_column: Indexes, stations: int) -> None:
         self.station_of_column = station_of_column
         self.stations = stations
-        self._occupied, self._starts = np.unique(station_of_column, return_index=True)
+        self._one_each = np.array_equal(station_of_column, np.arange(stations))
+        # Each station's first column, each one's second, and so on: far faster than `reduceat` on long batches.
+        rank = np.arange(len(station_of_column)) - np.searchsorted(station_of_column, station_of_column)
+        layers = (np.flatnonzero(rank == each) for each in range(rank.max(initial=-1) + 1))
+        self._layers = [(columns, station_of_column[columns]) for columns in layers]
 
     def spread(self, by_station: Array) -> Array:
-        return by_station.take(self.station_of_column, axis=-1)
+        return by_station if self._one_each else columns_of(by_station, self.station_of_column)
 
     def total(self, by_column: Values | Mask) -> Array:
         """The sum for each station; unknown if any part is."""
-        values = floats(by_column)
-        totals = np.zeros((*values.shape[:-1], self.stations))
-        if len(self._starts):
-            totals[..., self._occupied] = np.add.reduceat(values, self._starts, axis=-1)
-        return totals
+        return self._reduce(np.add, 0.0, floats(by_column))
 
     def highest(self, by_column: Array) -> Array:
         """The highest known value of each station."""
-        highest = np.full((*by_column.shape[:-1], self.stations), np.nan)
-        if len(self._starts):
-            highest[..., self._occupied] = np.fmax.reduceat(by_column, self._starts, axis=-1)
-        return highest
+        return self._reduce(np.fmax, np.nan, by_column)
+
+    def _reduce(self, combine: np.ufunc, nothing: float, values: Array) -> Array:
+        if self._one_each:
+            return values
+        result = np.full((self.stations, *values.shape[:-1]), nothing)
+        if len(self._layers) > _MOST_LAYERS:
+            occupied, starts = np.unique(self.station_of_column, return_index=True)
+            result[occupied] = combine.reduceat(values.T, starts)
+            return result.T
+        for columns, stations in self._layers:
+            if len(stations) == self.stations:
+                combine(result, values.T[columns], out=result)
+            else:
+                result[stations] = combine(result[stations], values.T[columns])
+        return result.T
 
     def shared_total(self, by_column: Values | Mask) -> Array:
         """Each column's station's sum."""

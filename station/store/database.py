@@ -122,6 +122,7 @@ def _open_for_writing(path: Path) -> sqlite3.Connection:
         _add_functions(connection)
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = NORMAL")
+        connection.execute("PRAGMA temp_store = MEMORY")
         connection.execute(f"PRAGMA journal_size_limit = {16 * 2**20}")
         for number, script in enumerate(schema.MIGRATIONS[version:], start=version + 1):
             connection.executescript(

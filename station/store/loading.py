@@ -46,7 +46,7 @@ def _covered(connection: sqlite3.Connection, measurement: Measurement, series: i
     watched = (
         f"state != {State.UNKNOWN:d}"
         if measurement.has_state
-        else " + ".join(f"{field}_count" for field in measurement.fields)
+        else " + ".join(f"coalesce({field}_count, 0)" for field in measurement.fields)
     )
     minutes = connection.execute(
         f"SELECT time FROM {rollup_table(measurement, MINUTES)} "

@@ -12,6 +12,8 @@ from station.hydraulics.arrays import Indexes, Mask
 from station.monitor.records import STATION, Measurement, Records
 from station.store.schema import raw_table
 
+_ROWS_IN_A_STATEMENT = 100
+
 
 def series_ids(connection: sqlite3.Connection, measurement: Measurement, owners: Sequence[Owner]) -> Indexes:
     """The store's number for each owner, made where it is new."""
@@ -35,11 +37,19 @@ def insert_records(connection: sqlite3.Connection, records: Records, series: Ind
         "started": np.broadcast_to(records.started, records.shape)[rows, columns],
     }
     names = [*labels, *(records.measurement.fields[index] for index in used)]
-    return connection.executemany(
-        f"INSERT OR IGNORE INTO {raw_table(records.measurement)} ({', '.join(names)}) "
-        f"VALUES ({', '.join('?' * len(names))})",
-        zip(*(label.tolist() for label in labels.values()), *table.T[used].tolist(), strict=True),
-    ).rowcount
+    cells = np.empty((len(rows), len(names)), dtype=object)
+    for index, values in enumerate([*labels.values(), *table.T[used]]):
+        cells[:, index] = values
+    # Many rows to a statement, since each statement hands the interpreter to the polling loop and must win it back.
+    start, row = (
+        f"INSERT OR IGNORE INTO {raw_table(records.measurement)} ({', '.join(names)})",
+        ",".join("?" * len(names)),
+    )
+    parts = (cells[first : first + _ROWS_IN_A_STATEMENT] for first in range(0, len(rows), _ROWS_IN_A_STATEMENT))
+    return sum(
+        connection.execute(f"{start} VALUES {','.join([f'({row})'] * len(part))}", part.ravel().tolist()).rowcount
+        for part in parts
+    )
 
 
 def newest_time(connection: sqlite3.Connection) -> int:

@@ -94,9 +94,9 @@ class Summary:
 
     def _sum(self, name: str, values: Array, where: Mask | bool = True) -> None:
         """A sum of nothing stays unknown."""
-        counted = np.isfinite(values) & where
+        counted = np.isfinite(values) if where is True else np.isfinite(values) & where
         total = self._sums.setdefault(name, np.full(len(self._pumps), np.nan))
-        added = np.where(counted, values, 0.0).sum(axis=0)
+        added = np.broadcast_to(values, counted.shape).sum(axis=0, where=counted)
         self._sums[name] = np.where(counted.any(axis=0), np.nan_to_num(total) + added, total)
 
     def records(self) -> list[Record]:

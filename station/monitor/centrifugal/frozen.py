@@ -8,7 +8,7 @@ import numpy as np
 from station.hydraulics.arrays import Array, Indexes, Mask, first_known, floats, ratio
 from station.monitor.centrifugal.point import ALMOST_NO_FLOW, Point, PointFinder
 from station.monitor.inputs import Batch, Wiring
-from station.monitor.series import Stopwatch, fill_forward, shifted
+from station.monitor.series import Stopwatch, columns_of, fill_forward, shifted
 
 _WATCHED = ("suction_pressure", "discharge_pressure", "flow")
 _WITNESSES = ("speed", "shaft_power", "electrical_power", "current")
@@ -40,7 +40,9 @@ class FrozenWatch:
             [column_of(pump.station_name, pump.name, name) for name in (*_WATCHED, *_WITNESSES)] for pump in pumps
         ]
         self._columns = np.array(columns, dtype=np.int64).reshape(len(pumps), len(_WATCHED) + len(_WITNESSES))
-        self._last = np.full(self._columns.size, np.nan)
+        self._watched = self._columns[:, : len(_WATCHED)].ravel()
+        self._pump_of_signal = np.repeat(np.arange(len(pumps)), len(_WATCHED))
+        self._last = np.full(len(wiring.channels), np.nan)
         watched = len(pumps) * len(_WATCHED)
         self._limit_ms = np.repeat(
             finder.instruments.each(lambda pump: 1000 * pump.alarms.signal_fault.frozen_after), len(_WATCHED)
@@ -54,32 +56,32 @@ class FrozenWatch:
         rows, duration_ms = len(batch.samples), batch.samples.duration_ms
         if not batch.values.size or not self._columns.size:
             return Stuck(np.zeros(batch.values.shape, dtype=bool), np.zeros(point.activity.on.shape, dtype=bool))
-        values = np.where(self._columns.ravel() >= 0, batch.values[:, self._columns.ravel()], np.nan)
-        filled = fill_forward(values, self._last)
-        steps = (values - shifted(filled, self._last)).reshape(rows, *self._columns.shape)
+        filled = fill_forward(batch.values, self._last)
+        steps = batch.values - shifted(filled, self._last)
         self._last = filled[-1].copy()
-        moved = np.abs(steps) > 0
-        changed, same = (each[..., : len(_WATCHED)].reshape(rows, -1) for each in (moved, steps == 0))
+        # Column -1, which stands for a signal that a pump lacks, neither moves nor rests.
+        moved, still = np.zeros((2, steps.shape[1] + 1, rows), dtype=bool)
+        moved[:-1], still[:-1] = np.abs(steps.T) > 0, steps.T == 0
+        changed, same = moved[self._watched].T, still[self._watched].T
+        any_moved = moved[self._columns].any(axis=1).T
 
-        for_each_signal = partial(np.repeat, repeats=len(_WATCHED), axis=1)
+        for_each_signal = partial(columns_of, columns=self._pump_of_signal)
         # Without flow, a meter's cut-off and a dry pump's gauges hold still by nature.
         working = point.activity.settled & ~(np.abs(point.flow) < ALMOST_NO_FLOW * self._finder.curves.nominal_flow)
         resting = same & for_each_signal(working)
         rest_ms = self._rest.run(resting, changed, duration_ms) + resting * duration_ms[:, None]
-        witnessed = self._witnessed.run(
-            resting & for_each_signal(moved.any(axis=-1)), changed, np.ones_like(duration_ms)
-        )
+        witnessed = self._witnessed.run(resting & for_each_signal(any_moved), changed, np.ones_like(duration_ms))
         head = for_each_signal(np.where(working, ratio(point.head, point.rated.head), np.nan))
         unusual = self._rests_unusually(rest_ms, changed, for_each_signal(working), duration_ms)
         suspect = (witnessed >= _LEAST_WITNESS_CHANGES) & (unusual | self._leaves_the_curve(head, changed))
-        frozen = fill_forward(
-            np.where(changed, 0.0, np.where(suspect & (rest_ms >= self._limit_ms), 1.0, np.nan)), self._frozen
-        )
+        freezing, frozen = suspect & (rest_ms >= self._limit_ms), self._frozen[None]
+        if freezing.any() or frozen.any():
+            frozen = fill_forward(np.where(changed, 0.0, np.where(freezing, 1.0, np.nan)), self._frozen)
         self._frozen = frozen[-1].copy()
         channels = np.zeros(batch.values.shape, dtype=bool)
-        row, signal = np.nonzero(frozen)
-        channels[row, self._columns[:, : len(_WATCHED)].ravel()[signal]] = True
-        return Stuck(channels, (unusual & resting).reshape(rows, -1, len(_WATCHED)).any(axis=-1))
+        for signal in np.flatnonzero(frozen.any(axis=0)).tolist():
+            channels[:, self._watched[signal]] |= frozen[:, signal] > 0
+        return Stuck(channels, (unusual & resting).T.reshape(-1, len(_WATCHED), rows).any(axis=1).T)
 
     def _rests_unusually(self, rest_ms: Indexes, changed: Mask, working: Mask, duration_ms: Indexes) -> Mask:
         changes = self._changes + np.cumsum(changed & working, axis=0)

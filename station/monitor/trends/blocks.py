@@ -23,7 +23,8 @@ class Blocks:
 
     def at_samples(self, before: Array, by_block: Array, samples: int) -> Array:
         """Each sample's value: that of the last block that had ended."""
-        return floats(np.concatenate([before[None], by_block]))[np.searchsorted(self.rows, np.arange(samples), "right")]
+        lengths = np.diff(self.rows, prepend=0, append=samples)
+        return floats(np.repeat(np.concatenate([before[None], by_block]).T, lengths, axis=1).T)
 
 
 class BlockMaker:

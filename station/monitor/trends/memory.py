@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from station.config.installed import Owner
-from station.hydraulics.arrays import Array, floats
+from station.hydraulics.arrays import Array
 from station.monitor.findings import AlarmKey, Latch
 from station.monitor.records import Record
 
@@ -69,4 +69,6 @@ class Learner(NamedTuple):
 
 def running_totals(carried: Array, added: Array) -> Array:
     """Totals before the first row and after each. Adding in strict order makes them the same for any batch size."""
-    return floats(np.cumsum(np.concatenate([carried[None], added]), axis=0))
+    totals = np.empty_like(added, shape=(len(added) + 1, *added.shape[1:]), dtype=np.float64)
+    totals[0], totals[1:] = carried, added
+    return np.cumsum(totals, axis=0, out=totals)
