@@ -20,6 +20,7 @@ _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _VARIABLE = re.compile(r"\$(\$?)\{([A-Za-z_][A-Za-z0-9_]*)\}")
 MAX_DEPTH = 32
 MAX_VALUES = 2_000_000
+_CHARACTERS_OF_A_VALUE = 32  # A longer text counts as several.
 
 
 @dataclass
@@ -43,7 +44,7 @@ def read_document(path: Path) -> Document:
     text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
     document = Document(path)
     try:
-        _refuse_deep_nesting(path, text)
+        _check_size(path, text)
         root = yaml.compose(text, Loader=_Loader)
     except yaml.MarkedYAMLError as error:
         raise InputError(_syntax_problem(path, text, error)) from None
@@ -54,13 +55,34 @@ def read_document(path: Path) -> Document:
     return document
 
 
-def _refuse_deep_nesting(path: Path, text: str) -> None:
-    """The parser's composer recurses in C, where too deep a file would crash the process."""
-    depth = 0
+def _check_size(path: Path, text: str) -> None:
+    """Before anything is built: the composer recurses in C, and a few aliases can stand for billions of values."""
+    size = 0
+    opened: list[tuple[str | None, int]] = []
+    anchored: dict[str | None, int] = {}
     for event in yaml.parse(text, Loader=_Loader):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-        if depth > MAX_DEPTH and event.start_mark:
+        if isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, size))
+            size += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            anchored[anchor] = size - before
+        elif isinstance(event, yaml.ScalarEvent):
+            anchored[event.anchor] = 1 + len(event.value) // _CHARACTERS_OF_A_VALUE
+            size += anchored[event.anchor]
+        elif isinstance(event, yaml.AliasEvent):
+            is_endless = any(anchor == event.anchor for anchor, _ in opened)
+            size += MAX_VALUES if is_endless else anchored.get(event.anchor, 0)
+        if len(opened) > MAX_DEPTH and event.start_mark:
             raise InputError(f"{path}:{event.start_mark.line + 1}: nested more than {MAX_DEPTH} levels deep")
+        if size > MAX_VALUES and event.start_mark:
+            raise _too_large(path, event.start_mark.line)
+
+
+def _too_large(path: Path, line_index: int) -> InputError:
+    return InputError(
+        f"{path}:{line_index + 1}: with its aliases, the file has more than {MAX_VALUES:,} values or {MAX_DEPTH} levels"
+    )
 
 
 def _syntax_problem(path: Path, text: str, error: yaml.MarkedYAMLError) -> str:
@@ -82,12 +104,10 @@ def _syntax_problem(path: Path, text: str, error: yaml.MarkedYAMLError) -> str:
 class _Builder:
     def __init__(self, document: Document) -> None:
         self._document = document
-        self._count = 0
 
     def build(self, node: yaml.Node, place: Place) -> object:
-        self._count += 1
-        if self._count > MAX_VALUES or len(place) > MAX_DEPTH:
-            raise self._too_large(node)
+        if len(place) > MAX_DEPTH:
+            raise _too_large(self._document.path, node.start_mark.line)
         if isinstance(node, yaml.MappingNode):
             return {key: self.build(value, (*place, key)) for key, value in self._entries(node, place, 0).items()}
         if isinstance(node, yaml.SequenceNode):
@@ -99,9 +119,8 @@ class _Builder:
         return _VARIABLE.sub(lambda match: self._variable(match, place), node.value)
 
     def _entries(self, node: yaml.MappingNode, place: Place, depth: int) -> dict[str, yaml.Node]:
-        self._count += len(node.value)
-        if depth > MAX_DEPTH or self._count > MAX_VALUES:
-            raise self._too_large(node)
+        if depth > MAX_DEPTH:
+            raise _too_large(self._document.path, node.start_mark.line)
         merged: dict[str, yaml.Node] = {}
         own: dict[str, yaml.Node] = {}
         lines = self._document.lines
@@ -129,9 +148,3 @@ class _Builder:
         if name not in os.environ:
             self._document.problems.append((place, f"the environment variable {name} is not set"))
         return os.environ.get(name, "")
-
-    def _too_large(self, node: yaml.Node) -> InputError:
-        return InputError(
-            f"{self._document.path}:{node.start_mark.line + 1}: with its aliases, the file has more than "
-            f"{MAX_VALUES:,} values or {MAX_DEPTH} levels"
-        )

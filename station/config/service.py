@@ -148,3 +148,4 @@ class RecordedFiles(Section):
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     sheet: str | None = None
+    empty_cells: Literal["missing", "unchanged"] | None = None

@@ -33,6 +33,7 @@ from station.tables.text import check_file
 from station.tables.workbook import is_workbook
 
 _AXES = {"x": "flow", "y": "head"}
+_LARGE_STEP = 0.05  # of the highest head
 _CLICK_ERROR = 0.01  # of an axis's highest value
 
 
@@ -105,7 +106,17 @@ def _points(
                 problems.append(Problem(column.heading, None, f"an earlier column already gives {name}; keep one"))
             elif flow and not problems and (given := ~np.isnan(column.values)).any():
                 points[name] = flow.values[given], column.values[given]
+                if name == "head" and _zigzags(points[name]):
+                    message = "goes up and down as if it held several curves; keep the rows of one impeller and speed"
+                    problems.append(Problem(column.heading, None, message))
     return points, list(dict.fromkeys(problems))
+
+
+def _zigzags(points: Points) -> bool:
+    """A curve with a saddle falls and rises again once, and no sound one does so twice."""
+    steps = np.diff(points[1][np.lexsort(points[::-1])])
+    large = _LARGE_STEP * points[1].max()
+    return bool(np.count_nonzero((steps[:-1] < -large) & (steps[1:] > large)) > 1)
 
 
 def _quantity(column: WrittenColumn) -> str | None:

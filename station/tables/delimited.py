@@ -14,9 +14,10 @@ from station.tables.cells import Row, is_value
 from station.tables.text import detect_encoding, open_text
 
 MAX_LINE_LENGTH = 1_000_000
+MAX_EMPTY_LINES = 1_100_000  # A spreadsheet may save all its rows.
 
 # In order of preference: a comma is the likeliest to be part of a cell.
-_SEPARATORS = "\t;|,"
+_SEPARATORS = "\t;|,~^¦"
 _SAMPLE_LINES = 150
 _BLOCK_LENGTH = 8_000_000
 
@@ -63,11 +64,14 @@ class DelimitedFile:
         padding = re.compile(f'" +(?={re.escape(self.separator)}|$)')
         trimmed = (padding.sub('"', line.strip(" ")) for line in lines)
         reader = csv.reader(trimmed, delimiter=self.separator, skipinitialspace=True, strict=True)
-        line = first_line
+        line = last_filled = first_line
         try:
             for cells in reader:
+                if line - last_filled > MAX_EMPTY_LINES:
+                    raise InputError(f"{self.path}:{last_filled}: over {MAX_EMPTY_LINES:,} empty lines follow")
                 cells = [cell.strip().strip("\x00\x1a") for cell in cells]
                 if any(cells) and not cells[0].startswith("```"):
+                    last_filled = line
                     yield Row(line, _with_units_rejoined(cells) if self.separator == " " else cells)
                 line = first_line + reader.line_num
         except csv.Error:
@@ -111,7 +115,9 @@ def _separator(sample: list[str]) -> str:
     if len(present) == 1 and _fit(lines, present[0]) > 0:
         return present[0]
     best = max(present, key=lambda separator: _fit(lines, separator), default=" ")
-    return " " if _fit(lines, best) <= 0 < _fit(lines, " ") else best
+    if _fit(lines, best) > 0:
+        return best
+    return next((separator for separator in " :" if _fit(lines, separator) > 0), best)
 
 
 def _fit(lines: list[str], separator: str) -> int:

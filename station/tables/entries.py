@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import numpy as np
 import polars as pl
@@ -105,5 +106,5 @@ def counted(lines: Sequence[int] | NDArray[np.int32], noun: str) -> str:
 def _encoded(cells: pl.Series, known: dict[str, int]) -> NDArray[np.int32]:
     cells = cells.fill_null("")
     different = cells.unique(maintain_order=True)
-    codes = [known.setdefault(cell.strip(), len(known)) for cell in different]
+    codes = [known.setdefault(normalize("NFC", cell.strip()), len(known)) for cell in different]
     return cells.replace_strict(different, codes, return_dtype=pl.Int32).to_numpy()

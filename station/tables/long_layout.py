@@ -6,19 +6,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from station.tables.cells import is_number
 from station.tables.entries import Signal
 from station.tables.names import NameIndex, folded
-from station.tables.quality import QUALITY_NAMES
+from station.tables.quality import QUALITY_NAMES, holds_qualities
 from station.tables.table import Table
 
 _TAG_NAMES = ("tag", "tagname", "varname", "variable", "pointname", "point", "signal", "item", "itemid", "name")
-_VALUE_NAMES = ("value", "varvalue", "tagvalue", "val", "realvalue", "reading", "wert")
+_VALUE_NAMES = ("value", "varvalue", "tagvalue", "val", "realvalue", "reading", "wert", "τιμή")
 _UNIT_NAMES = ("unit", "units", "uom", "engunits")
 
 # WinCC logs its own events as tags. These two mean that nothing is known until the next entry.
 EVENT_PREFIX = "$RT_"
 STOP_EVENTS = ("$RT_OFF$", "$RT_DIS$")
 
+_MOST_COLUMNS = 100
 _MISSED_PERIODS = 3
 _FEWEST_STEPS_OF_A_CYCLE = 5
 
@@ -36,19 +38,24 @@ def is_long_name(heading: str) -> bool:
     return folded(heading) in (*_TAG_NAMES, *_VALUE_NAMES)
 
 
-def find_long_columns(table: Table, asked: NameIndex) -> LongColumns | None:
+def find_long_columns(table: Table, asked: NameIndex, times: Sequence[int]) -> LongColumns | None:
     """The columns of the long layout, or None for a wide table."""
     names = [folded(heading) for heading in table.headings]
 
     def named(choices: Sequence[str]) -> int | None:
         return next((names.index(choice) for choice in choices if choice in names), None)
 
-    value = named(_VALUE_NAMES)
-    if value is None or any(map(asked.find, table.headings)):
+    if len(names) > _MOST_COLUMNS or any(map(asked.find, table.headings)):
         return None
-    holding_tags = (column for column in range(len(names)) if any(map(asked.find, table.sample_of(column))))
-    tag = next(holding_tags, named(_TAG_NAMES))
-    return None if tag is None else LongColumns(tag, value, named(QUALITY_NAMES), named(_UNIT_NAMES))
+    columns = [column for column in range(len(names)) if column not in times]
+    tag = next((column for column in columns if any(map(asked.find, table.sample_of(column)))), named(_TAG_NAMES))
+    if (quality := named(QUALITY_NAMES)) is None:
+        quality = next((column for column in columns if holds_qualities(table, column)), None)
+    if (value := named(_VALUE_NAMES)) is None:
+        # Under a heading in any language, the value is the only column of numbers.
+        numeric = [c for c in columns if c not in (tag, quality) and any(map(is_number, table.sample_of(c)))]
+        value = numeric[0] if len(numeric) == 1 else None
+    return None if tag is None or value is None else LongColumns(tag, value, quality, named(_UNIT_NAMES))
 
 
 def hold(logged_ms: NDArray[np.int64], logged: Signal, time_ms: NDArray[np.int64], stops: NDArray[np.int64]) -> Signal:

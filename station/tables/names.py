@@ -36,7 +36,9 @@ def folded(name: str) -> str:
 
 def stated_unit(text: str | None) -> str | None:
     """The text, if it is a unit or looks like one. The brackets in "Flow (P1)" and "Level[1]" hold a label."""
-    return text if text and not text.isdigit() and (is_unit(text) or "/" in text or text.casefold() == "m3") else None
+    if not text or text.isdigit() or text == "-":
+        return None
+    return text if (is_unit(text) or "/" in text or text.casefold() == "m3") else None
 
 
 def _stem_and_unit(name: str) -> tuple[str, str | None]:

@@ -1,7 +1,8 @@
 """A recorded file, wide or long, as one array of times and one of values for each column asked for."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,15 +13,17 @@ from station.tables.batches import Progress
 from station.tables.cells import quoted
 from station.tables.entries import Entries, Signal, check_size, counted, read_entries
 from station.tables.long_layout import EVENT_PREFIX, STOP_EVENTS, LongColumns, find_long_columns, hold, is_long_name
-from station.tables.names import NameIndex, folded, stated_unit
+from station.tables.names import NameIndex, stated_unit
 from station.tables.ordering import put_in_order
-from station.tables.quality import QUALITY_NAMES, bad_quality
+from station.tables.quality import bad_quality, quality_columns
 from station.tables.table import Table, open_table
-from station.tables.time_columns import is_time_name
+from station.tables.time_columns import is_time_name, own_time_columns
 from station.tables.times import TimeReader
 from station.tables.units import split_heading
 
 MAX_RECORDED_BYTES = 4_000_000_000
+
+_SPARSE_SHARE = 2 / 3
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ def read_recorded(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    empty_cells: str | None = None,
     progress: Progress | None = None,
 ) -> Recorded:
     """Read these columns, or tags, of a CSV or xlsx file. What is not set is detected."""
@@ -70,17 +74,80 @@ def read_recorded(
         sheet=sheet,
         sheet_mend="name one in recorded.sheet",
     )
-    times = TimeReader(table, timezone, time_column, time_format, decimal)
-    if long_columns := find_long_columns(table, asked):
+    times_in = partial(TimeReader, table, timezone, pattern=time_format, decimal=decimal)
+    times = times_in(time_column)
+    if long_columns := find_long_columns(table, asked, times.columns):
         return _read_long(table, long_columns, names, times, decimal, progress)
-    return _read_wide(table, names, times, decimal, progress)
+    found = _find(names, table.headings, f"{table.path}:{table.header.line}")
+    own_times = own_time_columns(table, found.values())
+    if own_times and (time_column is None or len(NameIndex(table.headings).find(time_column)) > 1):
+        recorded = _read_side_by_side(table, found, own_times, times_in, decimal, progress)
+    else:
+        recorded = _with_empty_cells(_read_wide(table, found, times, decimal, progress), empty_cells)
+    return replace(recorded, absent=[name for name in names if name not in found])
+
+
+def _read_side_by_side(
+    table: Table,
+    found: dict[str, int],
+    own_times: dict[int, int],
+    times_in: Callable[[int], TimeReader],
+    decimal: str | None,
+    progress: Progress | None,
+) -> Recorded:
+    """Tags that each have their own time column, as a trend's export has them."""
+    columns = sorted(set(own_times.values()))
+    parts: list[Recorded] = []
+
+    def report(share: float) -> None:
+        if progress:
+            progress((len(parts) + share) / len(columns))
+
+    for time in columns:
+        own = {name: column for name, column in found.items() if own_times[column] == time}
+        parts.append(_read_wide(table, own, times_in(time), decimal, report))
+    time_ms = np.unique(np.concatenate([part.time_ms for part in parts]))
+    check_size(table, len(time_ms), len(found))
+    held = {
+        name: hold(part.time_ms, Signal(values, part.bad[name]), time_ms, time_ms[:0])
+        for part in parts
+        for name, values in part.values.items()
+    }
+    notes = [note for part in parts for note in part.notes]
+    return replace(
+        parts[0],
+        time_ms=time_ms,
+        values={name: signal.values for name, signal in held.items()},
+        bad={name: signal.bad for name, signal in held.items()},
+        units={name: unit for part in parts for name, unit in part.units.items()},
+        rows=max(part.rows for part in parts),
+        notes=[*dict.fromkeys(notes), "Each tag has its own times: its value is held until its next entry."],
+    )
+
+
+def _with_empty_cells(recorded: Recorded, meaning: str | None) -> Recorded:
+    """In a wide table, an empty cell is a lost reading to one historian and an unchanged one to another."""
+    sparse = []
+    for name, values in recorded.values.items():
+        filled = ~np.isnan(values) | recorded.bad[name]
+        if meaning == "unchanged" and filled.any():
+            logged = Signal(values, recorded.bad[name]).at(filled)
+            held = hold(recorded.time_ms[filled], logged, recorded.time_ms, recorded.time_ms[:0])
+            recorded.values[name], recorded.bad[name] = held.values, held.bad
+        elif meaning is None and 0 < np.count_nonzero(filled) <= len(filled) * _SPARSE_SHARE:
+            sparse.append(quoted(name))
+    if sparse:
+        recorded.notes.append(
+            f"Many cells are empty, and were read as missing, in {', '.join(sparse[:8])}. If a value is written only "
+            'when it is logged or changes, set recorded.empty_cells to "unchanged".'
+        )
+    return recorded
 
 
 def _read_wide(
-    table: Table, names: list[str], times: TimeReader, decimal: str | None, progress: Progress | None
+    table: Table, found: dict[str, int], times: TimeReader, decimal: str | None, progress: Progress | None
 ) -> Recorded:
-    found = _find(names, table.headings, f"{table.path}:{table.header.line}")
-    qualities = _quality_columns(table, set(found.values()))
+    qualities = quality_columns(table, set(found.values()))
     entries = read_entries(table, times, set(found.values()), set(qualities.values()), decimal, progress)
     for column, quality in qualities.items():
         _apply_quality(table, entries, column, quality)
@@ -98,7 +165,7 @@ def _read_wide(
         values={name: entries.signals[column].values for name, column in found.items()},
         bad={name: entries.signals[column].bad for name, column in found.items()},
         units={name: unit for name, column in found.items() if (unit := stated_unit(table.unit_text(column)))},
-        absent=[name for name in names if name not in found],
+        absent=[],
         headings=[heading for heading in table.headings if heading],
         rows=len(entries.time_ms),
         notes=notes + order_notes,
@@ -164,18 +231,6 @@ def _find(names: list[str], headings: list[str], place: str) -> dict[str, int]:
     ]:
         raise InputError(*problems)
     return {name: positions[0] for name, positions in matches.items()}
-
-
-def _quality_columns(table: Table, columns: set[int]) -> dict[int, int]:
-    """For each column that has one, the column of its quality: "Flow quality" or "Flow.Quality" for "Flow"."""
-    by_name = {folded(heading.replace(".", " ")): column for column, heading in enumerate(table.headings)}
-    stems = {column: folded(split_heading(table.headings[column])[0].replace(".", " ")) for column in columns}
-    return {
-        column: by_name[stem + suffix]
-        for column, stem in stems.items()
-        for suffix in QUALITY_NAMES
-        if "quality" in suffix and stem + suffix in by_name
-    }
 
 
 def _apply_quality(table: Table, entries: Entries, column: int, quality: int) -> None:

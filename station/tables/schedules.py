@@ -48,6 +48,9 @@ def _faults(columns: Mapping[str, Column]) -> list[Problem]:
     time, opening = columns["time"], columns["opening"]
     if len(time.values) != len(opening.values) or len(time.values) < 2:
         return [Problem(opening.heading, None, "expected two points or more, with an opening for each time")]
+    if opening.unit.symbol == "%" and 0 < np.nanmax(opening.values, initial=0) <= 0.01:
+        message = 'no value is over 1 %; write 100 for wide open, or head the column "opening [fraction]"'
+        return [Problem(opening.heading, None, message)]
     in_order = (time.values >= np.r_[0.0, time.values[:-1]]) & (time.values <= _LONGEST)
     checks = (
         (time, in_order, "times must rise from zero, and be within a day"),

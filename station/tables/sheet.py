@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from station.errors import InputError, nearest_hint
-from station.tables.cells import AmbiguousNumberError, decimal_marks, parse_number, quoted, sole_mark
+from station.tables.cells import AmbiguousNumberError, decimal_marks, is_number, parse_number, quoted, sole_mark
 from station.tables.table import Table, open_table
 from station.tables.units import Dimension, Unit, is_unit, parse_unit, split_heading, usual_unit
 
@@ -94,7 +94,7 @@ def open_sheet(path: Path, wanted: Wanted, synonyms: Mapping[str, str]) -> Table
 
     file, sheet = split_reference(path)
     mend = f'name one, as in "{file.name}#SHEET"'
-    return open_table(file, is_known, max_bytes=MAX_SHEET_BYTES, sheet=sheet, sheet_mend=mend)
+    return open_table(file, is_known, max_bytes=MAX_SHEET_BYTES, expected=list(synonyms), sheet=sheet, sheet_mend=mend)
 
 
 def convert_table(
@@ -110,17 +110,14 @@ def written_columns(table: Table) -> list[WrittenColumn]:
     rows = list(islice(table.rows(), MAX_SHEET_ROWS + 1))
     if len(rows) > MAX_SHEET_ROWS:
         raise InputError(f"{table.path}: has more than the limit of {MAX_SHEET_ROWS:,} rows for such a table")
+    # A comment goes, but #REF! is a problem, and #1 in a column of names is a name.
+    has_names = not table.unit_text(0) and not any(is_number(row.cells[0]) for row in rows)
     rows = [
         row
         for row in rows
-        if not row.cells[0].startswith("#") or row.cells[0].isupper()  # A comment goes, but #REF! is a problem.
+        if not row.cells[0].startswith("#") or row.cells[0].isupper() or (has_names and row.cells[0][1:].isdigit())
         if not _SUMMARY.fullmatch(next(filter(None, row.cells), "total"))
     ]
-    if table.separator == " " and (short := next((row for row in rows if not row.cells[-1]), None)):
-        raise InputError(
-            f"{table.path}:{short.line}: the row has fewer cells than the {len(table.headings)} headings, and spaces "
-            'do not show which are empty; write "-" in an empty cell, and "_" for a space in a heading'
-        )
     lines = [row.line for row in rows]
     return [
         WrittenColumn(heading, [row.cells[index] for row in rows], lines, table.units_row[index])

@@ -66,6 +66,11 @@ class Table:
                     f"{self.path}:{row.line}: the row has more cells than the {width} headings on line "
                     f"{self.header.line}; {mend} in a cell that has no quotes, or add the missing heading"
                 )
+            if self.separator == " " and len(row.cells) < width and _holds_data(row):
+                raise InputError(
+                    f"{self.path}:{row.line}: the row has fewer cells than the {width} headings, and spaces do not "
+                    'show which are empty; write "-" in an empty cell, and "_" for a space in a heading'
+                )
             yield _resized(row, width)
 
 
@@ -138,6 +143,10 @@ def _find_header(path: Path, rows: list[Row], is_known: Callable[[str], bool]) -
     line, cells = max(candidates, key=likeness)
     # A logger may write its header as a comment.
     return Row(line, [" ".join(cell.split()) for cell in [cells[0].removeprefix("#"), *cells[1:]]])
+
+
+def _holds_data(row: Row) -> bool:
+    return not row.cells[0].startswith("#") and sum(map(is_value, row.cells)) > 1
 
 
 def _resized(row: Row, width: int) -> Row:

@@ -21,6 +21,8 @@ _MARKS = {
 }
 _LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257"]
 _OTHER_PAGES = ["cp1253", "cp1251", "cp1255", "cp1256"]
+# These are taken only where they alone show the names that are expected.
+_RARE_PAGES = ["iso8859_7", "cp737", "cp869", "cp850", "cp866", "gbk", "cp932", "cp949"]
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SAMPLE_BYTES = 1 << 20
 
@@ -35,6 +37,8 @@ def read_text(path: Path | str, encoding: str | None = None) -> str:
 
 def check_file(path: Path, max_bytes: int) -> None:
     """Refuse anything but a readable file of at most `max_bytes`."""
+    if "\0" in str(path):
+        raise InputError(f"{str(path)!r}: is not a file's name")
     with _explained(path):
         size = path.stat().st_size
         if not path.is_file():
@@ -78,7 +82,13 @@ def detect_encoding(path: Path, expected: Collection[str] = ()) -> str:
             return "utf-16-be" if even > odd else "utf-16-le"
         file.seek(0)
         sample = _first_block_outside_utf8(file)
-    return _code_page(sample, expected) if sample else "utf-8"
+    return _code_page(sample, expected) if sample and not _is_damaged_utf8(sample) else "utf-8"
+
+
+def _is_damaged_utf8(sample: bytes) -> bool:
+    """A code page would read it without complaint, and garble every letter that is sound."""
+    text = sample.decode("utf-8", "replace")
+    return len(re.findall(r"[^\x00-\x7f\ufffd]", text)) > 2 * text.count("\ufffd")
 
 
 def _first_block_outside_utf8(file: BinaryIO) -> bytes:
@@ -95,10 +105,19 @@ def _code_page(sample: bytes, expected: Collection[str]) -> str:
     words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", sample)))
     # Greek or Cyrillic words are wholly outside ASCII, where a Latin word has an accent here and there.
     foreign = re.findall(rb"(?<![A-Za-z\x80-\xff])[\xa2\xb8-\xff]{3,}(?![A-Za-z])", words)
-    pages = _OTHER_PAGES + _LATIN_PAGES if foreign else _LATIN_PAGES + _OTHER_PAGES
+    if not foreign and not re.search(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", words):
+        # Letters that stand alone, as names of nodes do; but à, Ø and the sign of multiplication are Latin.
+        letters = re.findall(rb"[\xc1-\xd6\xd9\xe1-\xf6\xf9]+", words)
+        foreign = letters if len(letters) > 1 else []
+    pages = (_OTHER_PAGES + _LATIN_PAGES if foreign else _LATIN_PAGES + _OTHER_PAGES) + _RARE_PAGES
+    if re.search(rb"[\xc0\xe0]", b"".join(foreign)):  # The Cyrillic A, where Greek has its two rarest letters.
+        pages.append(pages.pop(pages.index("cp1253")))
     readings = {page: sample.decode(page, "replace").casefold() for page in pages}
     readings = {page: text for page, text in readings.items() if "\ufffd" not in text}
-    found = {page: sum(name.casefold() in text for name in expected) for page, text in readings.items()}
+    found = {
+        page: sum(name.casefold() in text for name in expected if len(name) > 2 or page not in _RARE_PAGES)
+        for page, text in readings.items()
+    }
     pages = [page for page, count in found.items() if count == max(found.values())]
     if foreign and (alphabets := [page for page in pages if page in _OTHER_PAGES]):
         from charset_normalizer import from_bytes

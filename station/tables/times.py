@@ -11,7 +11,14 @@ from station.tables.batches import Batch, GrowingArray
 from station.tables.cells import quoted
 from station.tables.numbers import NumberReader
 from station.tables.table import Table
-from station.tables.time_columns import MIDNIGHT, Count, count_of, counted_time_of_first_row, find_time_columns
+from station.tables.time_columns import (
+    EXCEL_DAYS_TO_1970,
+    MIDNIGHT,
+    Count,
+    count_of,
+    counted_time_of_first_row,
+    find_time_columns,
+)
 from station.tables.time_formats import DAY_MS, Order, TimeFormat, given_format, infer_format, offset_ms
 from station.tables.zones import NO_TIME, check_zone, local_to_utc
 
@@ -21,13 +28,20 @@ _LATEST_MS = 84_000 * DAY_MS  # The year 2200. The earliest is 1970, which also 
 _MOST_FORMATS_IN_A_BATCH = 60
 _OTHER_SPELLINGS = {"π.μ.": "AM", "μ.μ.": "PM", "πμ": "AM", "μμ": "PM", "a.m.": "AM", "p.m.": "PM"}
 _OTHER_SPELLINGS |= {"\u00a0": " ", "\u202f": " "}
+_OTHER_SPELLINGS |= dict(
+    zip(
+        ("Ιαν", "Φεβ", "Μαρ", "Απρ", "Μαϊ", "Μαΐ", "Ιουν", "Ιουλ", "Αυγ", "Σεπ", "Οκτ", "Νοε", "Δεκ"),
+        ("Jan", "Feb", "Mar", "Apr", "May", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"),
+        strict=True,
+    )
+)  # fmt: skip
 
 
 class TimeReader:
     """Takes the batches of a table in turn. The order of day and month is settled only when all have been seen."""
 
     def __init__(
-        self, table: Table, timezone: str, column: str | None, pattern: str | None, decimal: str | None
+        self, table: Table, timezone: str, column: str | int | None, pattern: str | None, decimal: str | None
     ) -> None:
         check_zone(timezone)
         self.columns = find_time_columns(table, column, has_format=pattern is not None)
@@ -139,8 +153,11 @@ class TimeReader:
             self._ambiguous = line, example, form
 
     def _cleaned_cells(self, batch: Batch) -> pl.Series:
-        date, *clock = (batch.cells[column].str.strip_chars() for column in self.columns)
-        cells = date.str.replace(MIDNIGHT, "").fill_null("") + " " + clock[0] if clock else date
+        cells, *rest = (batch.cells[column].str.strip_chars() for column in self.columns)
+        if rest:
+            cells = _spelt_date(cells.str.replace(MIDNIGHT, "")).fill_null("")
+        for part in rest:
+            cells = cells + " " + _spelt_clock(part)
         if not self._given and cells.str.contains_any(list(_OTHER_SPELLINGS)).any():
             return cells.str.replace_many(_OTHER_SPELLINGS)
         return cells
@@ -214,6 +231,19 @@ class TimeReader:
             f"{place}: {quoted(cell)} is not a date and time in a form that fits the file; mend it, name another "
             'column in recorded.time_column, or set recorded.time_format, as in "%d/%m/%Y %H:%M"'
         )
+
+
+def _spelt_date(cells: pl.Series) -> pl.Series:
+    """A date that has its own column may be an Excel serial."""
+    days = cells.str.extract(r"^([2-7][0-9]{4})(?:[.,]0*)?$").cast(pl.Int32)
+    return (days - EXCEL_DAYS_TO_1970).cast(pl.Date).cast(pl.String).fill_null(cells)
+
+
+def _spelt_clock(cells: pl.Series) -> pl.Series:
+    """A time of day that has its own column may be a fraction of a day. 0.30 is one too, but 00.30 is not."""
+    share = cells.str.extract(r"^(0(?:[.,][0-9]+)?|[0-9][.,]?[0-9]*[eE]-[0-9]+)$").str.replace(",", ".", literal=True)
+    seconds = (share.cast(pl.Float64) * 86_400).round().clip(0, 86_399).cast(pl.Int64)
+    return (seconds * 1_000_000_000).cast(pl.Time).dt.to_string("%H:%M:%S").fill_null(cells)
 
 
 def _runs_past_midnight(times: Times) -> bool:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 from station.errors import InputError, nearest_hint
 from station.tables.cells import AMBIGUOUS_NUMBER, Row
@@ -19,6 +19,7 @@ MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_SHEET_CELLS = 30_000_000
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_FILLED_CELL = re.compile(rb' r="([A-Z]{1,9})(\d{1,12})"[^<>/]*>')
 _AMBIGUOUS_NUMBER = re.compile(AMBIGUOUS_NUMBER)
 
 
@@ -70,14 +71,22 @@ def _check_size(path: Path) -> None:
             raise InputError(f"{path}: unpacks to over {MAX_UNPACKED_BYTES / 1e6:,.0f} MB; save the table as CSV")
         for member in archive.namelist():
             with archive.open(member) as part:
-                corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', part.read(2048))
-            if corner:
-                width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(corner[1])))
-                if width * int(corner[2]) > MAX_SHEET_CELLS:
-                    raise InputError(
-                        f"{path}: a sheet reaches to cell {(corner[1] + corner[2]).decode()}, past the limit of "
-                        f"{MAX_SHEET_CELLS:,} cells; delete what lies outside the table, or save it as CSV"
-                    )
+                _check_reach(path, part)
+
+
+def _check_reach(path: Path, part: IO[bytes]) -> None:
+    """The cells themselves are searched, since the size that a sheet declares may be absent, or count blank cells."""
+    column, row, overlap = b"", 0, b""
+    while block := part.read(1 << 22):
+        if cells := _FILLED_CELL.findall(overlap + block):
+            column = max({column, *(letters for letters, _ in cells)}, key=lambda letters: (len(letters), letters))
+            row = max(row, *map(int, {digits for _, digits in cells}))
+        overlap = block[-200:]
+        if row * sum((letter - 64) * 26**place for place, letter in enumerate(reversed(column))) > MAX_SHEET_CELLS:
+            raise InputError(
+                f"{path}: a sheet reaches to cell {column.decode()}{row}, past the limit of "
+                f"{MAX_SHEET_CELLS:,} cells; delete what lies outside the table, or save it as CSV"
+            )
 
 
 def _as_text(value: object) -> str:
