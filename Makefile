@@ -8,6 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/station demo
 
 test: $(VENV)/.installed-dev
+	$(BIN)/python -m compileall -q station simulators
 	$(BIN)/pytest -n 4 --dist worksteal
 
 lint: $(VENV)/.installed-dev

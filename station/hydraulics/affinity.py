@@ -160,6 +160,14 @@ class CurveSet:
         return floats(np.nan_to_num(change * ratio(self.nominal_flow, high - low)))
 
 
+def rated_point(
+    curve: PumpCurve, flow: Values, speed_ratio: Values = 1.0, *, speed_correction: bool = True
+) -> RatedPoint:
+    """What one pump's curves give at a flow, and at a speed over the rated one, by the affinity laws."""
+    point = CurveSet([curve], speed_correction).at(floats(flow)[..., None], floats(speed_ratio)[..., None])
+    return RatedPoint(*(values[..., 0] for values in vars(point).values()))
+
+
 def _lowest_after_peak(power: Array) -> float:
     known = power[np.isfinite(power)]
     return float(known[np.argmax(known) :].min()) if known.size else np.nan

@@ -22,7 +22,7 @@ def note_arrivals(connection: sqlite3.Connection, now_ms: int) -> None:
     """Raw records age from when they were stored, so that an old file that was just loaded is not deleted at once."""
     for measurement in MEASUREMENTS.values():
         newest = counters.last_id(connection, raw_table(measurement))
-        connection.execute("INSERT OR IGNORE INTO arrivals VALUES (?, ?, ?)", (measurement.name, now_ms, newest))
+        connection.execute("INSERT OR IGNORE INTO arrivals VALUES (?, ?, ?)", (measurement.name, newest, now_ms))
 
 
 def prune_raw(connection: sqlite3.Connection, storage: Storage, now_ms: int, *, forwarding: bool) -> Pruned:

@@ -7,6 +7,7 @@ from station.monitor.records import MEASUREMENTS, Measurement
 
 APPLICATION_ID = 0x5354_4E31
 
+# In a table without row ids the key comes first, or SQLite 3.40's integrity check sees NULLs that are not there.
 MIGRATIONS = (
     """
     CREATE TABLE series (
@@ -37,7 +38,7 @@ MIGRATIONS = (
         hours_run REAL, starts REAL, energy_kwh REAL, volume_m3 REAL, UNIQUE (series, time)
     );
     CREATE TABLE arrivals (
-        measurement TEXT NOT NULL, time INTEGER NOT NULL, last_id INTEGER NOT NULL, PRIMARY KEY (measurement, last_id)
+        measurement TEXT NOT NULL, last_id INTEGER NOT NULL, time INTEGER NOT NULL, PRIMARY KEY (measurement, last_id)
     ) WITHOUT ROWID;
     CREATE TABLE loads (series INTEGER NOT NULL, start INTEGER NOT NULL, end INTEGER NOT NULL, loaded INTEGER NOT NULL);
     CREATE INDEX loads_by_series ON loads (series, start);

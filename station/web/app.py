@@ -25,6 +25,20 @@ from station.web.access.doorkeeper import Doorkeeper
 from station.web.access.gate import Gate
 from station.web.access.schema import declare_access
 
+ROUTERS = [
+    part.router
+    for part in (
+        record_routes,
+        alarm_routes,
+        baseline_routes,
+        field_test_routes,
+        prediction_routes,
+        health_routes,
+        console,
+        login,
+    )
+]
+
 
 async def _refuse(request: Request, error: Exception) -> Response:
     return JSONResponse({"detail": str(error)}, 409 if isinstance(error, StateError) else 422)
@@ -42,17 +56,8 @@ def create_app(hub: Hub) -> FastAPI:
     app.state.rendering = asyncio.Lock()
     app.add_exception_handler(InputError, _refuse)
     app.add_exception_handler(sqlite3.Error, _apologise)
-    for routes in (
-        record_routes,
-        alarm_routes,
-        baseline_routes,
-        field_test_routes,
-        prediction_routes,
-        health_routes,
-        console,
-        login,
-    ):
-        app.include_router(routes.router)
+    for router in ROUTERS:
+        app.include_router(router)
     app.state.doorkeeper = Doorkeeper(hub.config.users, hub.config.http.session_lifetime)
     app.add_middleware(Gate, http=hub.config.http, doorkeeper=app.state.doorkeeper)
     declare_access(app)

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from station.hydraulics import CurveSet, fit_curve, water
+from station.hydraulics import fit_curve, water
+from station.hydraulics.affinity import CurveSet
 
 FLOWS = np.array([0, 30, 60, 80, 103, 125, 140]) / 3600
 HEADS = np.array([74, 73, 70, 66.5, 61, 53.5, 47])

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from station import hydraulics
 from station.hydraulics import atmospheric_pressure, efficiency_at_speed, friction_factor, water
 from station.hydraulics.power import Losses
 
@@ -59,3 +60,10 @@ def test_a_motor_is_fitted_to_its_part_load_points():
 def test_losses_can_be_taken_off_again(rating, efficiency, load):
     motor = Losses.from_nameplate(rating, {1.0: efficiency})
     assert motor.output_for(motor.input_for(load * rating)) == approx(load * rating)
+
+
+def test_a_rated_point_follows_the_affinity_laws():
+    curve = hydraulics.fit_curve((np.array([0.03]), np.array([60.0])), (np.array([0.03]), np.array([0.75])))
+    point = hydraulics.rated_point(curve, 0.015, 0.5, speed_correction=False)
+    assert (point.head, point.efficiency, point.bep_ratio) == pytest.approx((15, 0.75, 1), rel=1e-4)
+    assert hydraulics.rated_point(curve, np.array([0.0, 0.03])).head == pytest.approx([80, 60], rel=1e-4)

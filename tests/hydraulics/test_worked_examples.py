@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 from station import hydraulics
-from station.hydraulics import CurveSet, Pipe, fit_curve, water
+from station.hydraulics import Pipe, fit_curve, water
+from station.hydraulics.affinity import CurveSet
 
 
 @pytest.mark.parametrize(("lift", "published", "cavitates"), [(1.30, 6.215, False), (2.00, 5.515, True)])
