@@ -15,7 +15,7 @@ from station.errors import nearest_hint
 from station.hydraulics.curve import PumpCurve, fit_curve
 from station.hydraulics.reciprocating import PistonPump
 from station.hydraulics.viscosity import viscosity_parameter, viscous_curve
-from station.tables.curve_points import MEANINGS, QUANTITIES, power_notes
+from station.tables.curve_points import MEANINGS, QUANTITIES, check_sizes, power_notes
 from station.tables.curves import curve_from_columns, read_curve
 from station.tables.units import Dimension, parse_unit, split_heading
 
@@ -33,6 +33,7 @@ def _rated_curve(written: object, info: ValidationInfo) -> RatedCurve | None:
     points, notes = table_of(
         written, info, from_file, partial(curve_from_columns, units=units), "flow [m3/h]: [0, 30, 60]"
     )
+    check_sizes(points)
     fitted = fit_curve(points["head"], points.get("efficiency"), points.get("shaft_power"), points.get("npshr"))
     return RatedCurve(fitted, [*notes, *power_notes(points)])
 

@@ -30,6 +30,7 @@ SYNONYMS = {
 }
 MEANINGS = {name: name for name in QUANTITIES} | SYNONYMS
 
+_SMALLEST, _LARGEST = 1e-24, 1e10
 _DOUBTFUL_RATIO, _IMPOSSIBLE_RATIO = 1.05, 1.5
 
 
@@ -39,6 +40,14 @@ class CurvePoints(NamedTuple):
     points: dict[str, Points]
     notes: Sequence[str] = ()
     """For people: what in the file was left out or is doubtful."""
+
+
+def check_sizes(points: dict[str, Points]) -> None:
+    """No pump comes near these bounds, and beyond them the fit would overflow."""
+    for name, pair in points.items():
+        numbers = np.concatenate(pair)
+        if ((numbers > _LARGEST) | ((numbers > 0) & (numbers < _SMALLEST))).any():
+            raise ValueError(f"the curve's {name} has a point far too large or too small for a pump; check its numbers")
 
 
 def power_notes(points: dict[str, Points]) -> list[str]:

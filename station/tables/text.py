@@ -54,7 +54,7 @@ def open_text(path: Path, encoding: str, mend: str = "save it as UTF-8") -> Iter
     with _explained(path):
         try:
             file = path.open(encoding=encoding)
-        except LookupError:
+        except (LookupError, ValueError):
             raise InputError(f'{path}: "{encoding}" is not an encoding; try utf-8, utf-16 or cp1252') from None
         with file:
             try:
