@@ -1,11 +1,15 @@
 import csv
+import json
+import os
+import subprocess
+from contextlib import suppress
 
 import numpy as np
 import pytest
 from pytest import approx
 
 from station.sources.recorded import row_durations
-from tests.support import KPA_PER_M, one_pump, run_station, station_json, write_config
+from tests.support import KPA_PER_M, STATION, one_pump, run_station, station_json, write_config
 
 HSY_MEDIANS = {"P1-1": 63.8, "P1-2": 68.1, "P1-4": 58.4, "P2-1": 63.9, "P2-2": 58.9, "P2-3": 63.0, "P2-4": 63.5}
 
@@ -76,10 +80,52 @@ def test_a_gap_counts_for_nothing_but_a_change_of_rate_does():
     assert row_durations(times).sum() == 100 + 60 * 30
 
 
-def test_a_real_stations_ragging_is_clogging_and_not_wear(reference_data):
-    result = station_json("replay", reference_data / "hsy/station.yaml", reference_data / "hsy/Hackathon_HSY_data.csv")
-    clogged = [alarm["pump"] for alarm in result["alarms"] if alarm["kind"] == "clogging"]
+@pytest.fixture(scope="module")
+def hsy_result(reference_data):
+    return station_json("replay", reference_data / "hsy/station.yaml", reference_data / "hsy/Hackathon_HSY_data.csv")
+
+
+def test_a_real_stations_ragging_is_clogging_and_not_wear(hsy_result):
+    clogged = [alarm["pump"] for alarm in hsy_result["alarms"] if alarm["kind"] == "clogging"]
     assert all(1 <= clogged.count(pump) <= 5 for pump in ("P1-4", "P2-2", "P2-3", "P2-4"))
-    assert {alarm["kind"] for alarm in result["alarms"]} == {"clogging", "low_flow"}
-    assert all(pump["efficiency_drift_pts"] is None for pump in result["pumps"])
-    assert "too short to give drift" in " ".join(result["notes"])
+    assert {alarm["kind"] for alarm in hsy_result["alarms"]} == {"clogging", "low_flow"}
+    assert all(pump["efficiency_drift_pts"] is None for pump in hsy_result["pumps"])
+    assert "too short to give drift" in " ".join(hsy_result["notes"])
+
+
+def test_a_real_stations_workbook_gives_the_result_of_its_csv(reference_data, hsy_result):
+    def leaves(value):
+        children = value.values() if isinstance(value, dict) else value
+        return [leaf for child in children for leaf in leaves(child)] if isinstance(value, dict | list) else [value]
+
+    hsy = reference_data / "hsy"
+    from_xlsx = station_json("replay", hsy / "station-xlsx.yaml", hsy / "Hackathon_HSY_data.xlsx")
+    # The first note tells how the times were written.
+    found, expected = (leaves(result | {"notes": result["notes"][1:]}) for result in (from_xlsx, hsy_result))
+    assert found == [approx(leaf) if isinstance(leaf, float) else leaf for leaf in expected]
+
+
+def test_every_real_historians_layout_is_replayed(reference_data, tmp_path):
+    (log,) = (reference_data / "historian-layouts").glob("*.csv")
+    tags = {"flow": {"column": "Tag1", "unit": "m3/h"}, "discharge_pressure": {"column": "Tag3", "unit": "kPa"}}
+    result = station_json(
+        "replay", write_config(tmp_path, one_pump(signals=tags)), log, "--samples", tmp_path / "s.csv"
+    )
+    assert (result["rows"], result["start"]) == (460, "2023-02-10T17:45:25Z")
+    first = read_csv(tmp_path / "s.csv")[0]
+    assert (float(first["flow_m3h"]), float(first["discharge_pressure_kpa"])) == (20, 276)
+
+
+def test_a_terminal_is_shown_the_progress_and_the_json_stays_clean(two_runs):
+    screen, terminal = os.openpty()
+    command = [*STATION, "replay", *two_runs, "--json"]
+    environment = os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=environment) as process:
+        os.close(terminal)
+        shown = b""
+        with suppress(OSError):  # The terminal closes with the command.
+            while some := os.read(screen, 4096):
+                shown += some
+        os.close(screen)
+        assert json.load(process.stdout)["rows"] == 120
+    assert shown.index(b"Reading") < shown.index(b"Assessing")
