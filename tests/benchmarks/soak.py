@@ -1,9 +1,9 @@
 """The service while its sources and InfluxDB fail at random: python -m tests.benchmarks.soak [MINUTES]"""
 
 import asyncio
+import logging
 import random
 import sqlite3
-import subprocess
 import sys
 import tempfile
 import time
@@ -42,12 +42,12 @@ async def _watch(service, end):
     return np.array(rows)
 
 
-async def soak(folder, minutes):
+async def soak(folder, minutes, log):
     plant = demo_plant()
     plcs = [OpcUaPlc(plant, "river"), *(ModbusPlc(plant, name) for name in plant.stations)]
     async with Rig(plant, plcs), Influx(folder) as influx:
         config = write_config(folder, quick_configuration(plant, plcs, influxdb=influx.settings))
-        async with started("run", config, stderr=subprocess.DEVNULL) as service:
+        async with started("run", config, stderr=log) as service:
             end = time.monotonic() + 60 * minutes
             failing = (_fail_at_random(server, random.Random(seed), end) for seed, server in enumerate([*plcs, influx]))
             usage, *outages = await asyncio.gather(_watch(service, end), *failing)
@@ -82,5 +82,11 @@ async def soak(folder, minutes):
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as name:
-        asyncio.run(soak(Path(name), float(sys.argv[1]) if sys.argv[1:] else 30))
+    logging.disable()  # the simulators complain of every dropped connection
+    with tempfile.TemporaryDirectory() as name, tempfile.TemporaryFile("w+") as log:
+        try:
+            asyncio.run(soak(Path(name), float(sys.argv[1]) if sys.argv[1:] else 30, log))
+        finally:
+            log.seek(0)
+            if (first := (text := log.read()).find("Traceback")) >= 0:
+                print("The service logged:", text[first : first + 4000])
