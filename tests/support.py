@@ -190,4 +190,7 @@ def quick_configuration(plant, plcs, **settings):
     from simulators.describe import configuration
 
     quick = {"http": {"listen": "127.0.0.1:0"}, "alarms": {"delay": "0.4 s", "start_delay": "1 s"}}
-    return configuration(plant, plcs, interval_s=0.1) | quick | settings
+    document = configuration(plant, plcs, interval_s=0.1)
+    for source in document["sources"].values():
+        source["timeout"] = "3 s"  # a busy machine can hold up a simulated PLC for over a second
+    return document | quick | settings

@@ -74,6 +74,7 @@ def test_the_settings_of_the_manual_lack_nothing_but_the_users_own_files_and_sec
     if "services" in part:  # for Docker Compose
         assert set(part["services"]) <= set(yaml.safe_load((ROOT / "deploy/compose.yaml").read_text())["services"])
         return
+    document["models"] |= part.pop("models", {})
     pump = document["stations"]["north"]["pumps"]["P1"]
     pump["signals"] = part.pop("signals", {})
     document["stations"]["north"] |= part.pop("stations", {}).get("north", {}) | {"pumps": {"P1": pump, "P2": pump}}
@@ -83,7 +84,7 @@ def test_the_settings_of_the_manual_lack_nothing_but_the_users_own_files_and_sec
         assert [
             each
             for each in error.problems
-            if not re.search(r"_hash|tls|security|\.inp|users", each) or "unknown key" in each
+            if not re.search(r"_hash|tls|security|\.inp|\.csv|users", each) or "unknown key" in each
         ] == []
 
 

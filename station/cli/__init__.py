@@ -73,13 +73,18 @@ def _options(
 
 
 def main() -> None:
-    from station.cli.common import report_failure, tolerate_narrow_encodings
+    from station.cli.common import print_json, report_failure, tolerate_narrow_encodings
 
     # Imports and a large configuration make millions of objects that all live on; looking them over is wasted time.
     gc.set_threshold(50_000)
     tolerate_narrow_encodings()
     try:
         app(prog_name="station")
+    except SystemExit as ended:
+        if ended.code == 2 and "--json" in sys.argv:  # typer has told standard error what is wrong with the arguments
+            message = getattr(ended.__context__, "format_message", lambda: "the arguments are wrong")()
+            print_json({"errors": [message]})
+        raise
     except InputError as error:
         report_failure(error.problems)
         sys.exit(2)

@@ -161,5 +161,14 @@ class Station(Section):
         for name, pump in self.pumps.items():
             if pump.signals.temperature_rise and (pump.liquid or self.liquid):
                 yield ("pumps", name, "signals", "temperature_rise"), "the thermodynamic method is for water alone"
+            if (
+                pump.risers
+                and pump.signals.discharge_pressure
+                and "gauge_height" not in pump.discharge.model_fields_set
+            ):
+                yield (
+                    ("pumps", name, "well", "riser"),
+                    'give discharge a "gauge_height": how far the gauge is above the pump',
+                )
             if pump.well and not (pump.signals.suction_level or self.signals.suction_level):
                 yield ("pumps", name, "well"), 'a well needs its water level, as the signal "suction_level"'

@@ -113,6 +113,8 @@ def _reciprocating(finder: PistonPointFinder, index: int) -> Iterator[str]:
     pump, pistons = finder.instruments.pumps[index], finder.pistons
     if finder.instruments.fixed_speed[index] and pump.model.rated_speed is None:
         yield "no theoretical flow, slip or acceleration head: they need a speed signal, or the model a rated_speed"
+    if finder.runs_by_head[index]:
+        yield "it is taken to run whenever it shows a head, which is wrong if its gauge is beyond the check valve"
     if not finder.may_be_metered[index]:
         yield "no flow meter: flow is estimated from the speed, and slip is unknown"
     if not pistons.has_suction_pipe[index]:

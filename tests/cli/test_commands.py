@@ -17,6 +17,7 @@ def test_check_says_what_a_pump_lacks(tmp_path):
 
 def test_bad_input_is_status_2_and_json_stays_json(tmp_path):
     done = run_station("check", tmp_path / "none.yaml", "--json", expect=2)
+    assert "--bogus" in station_json("predict", "--bogus", expect=2)["errors"][0]
     assert "none.yaml" in json.loads(done.stdout)["errors"][0]
     assert (
         'did you mean "north"'

@@ -43,7 +43,9 @@ def raised(assessment):
     [
         ({}, []),
         ({"flow": 0.85 * SWEPT_M3H}, ["rising_slip"]),
-        ({"flow": 0.0}, ["dry_run"]),
+        ({"flow": 0.0, "discharge_pressure": 0}, ["dry_run"]),
+        ({"flow": 0.0}, ["dead_head"]),
+        ({"speed": np.nan, "suction_pressure": -85}, ["separation"]),
         ({"flow": 0.0, "discharge_pressure": 2200}, ["overpressure"]),
         ({"flow": 0.7 * SWEPT_M3H, "suction_pressure": -65}, ["separation"]),
         ({"flow": 2 * SWEPT_M3H}, ["signal_fault"]),
@@ -82,6 +84,20 @@ def test_pumps_of_both_kinds_share_a_station_and_its_meter(tmp_path):
     piston, centrifugal = found.pumps.record(0, 0), found.pumps.record(0, 1)
     assert (piston["pump"], piston["slip_pct"], centrifugal["flow_m3h"]) == ("T1", None, pytest.approx(100))
     assert "flow_m3h" in piston["estimated"] and found.stations["pumps_running"][0, 0] == 2
+
+
+def test_piston_pumps_divide_their_stations_meter_as_they_sweep(tmp_path):
+    document = triplex("speed", station={"signals": signals("flow")})
+    document["stations"]["north"]["pumps"]["P2"] = document["stations"]["north"]["pumps"]["P1"]
+    speeds = {"north.P1.speed": 100, "north.P2.speed": 50}
+    found = assess(tmp_path, document, speeds | {"flow": np.repeat([30, 0], 60)})
+    assert found.pumps["flow_m3h"][0] == pytest.approx([20, 10]) and np.isnan(found.pumps["slip_pct"]).all()
+    assert raised(found) == ["dry_run"] * 2
+
+
+def test_a_piston_pump_with_gauges_alone_is_watched(tmp_path):
+    found = assess(tmp_path, triplex("suction_pressure", "discharge_pressure"), pumping(discharge_pressure=2200))
+    assert raised(found) == ["overpressure"] and found.pumps.record(0, 0)["state"] == "running"
 
 
 def test_a_liquid_changes_head_and_npsh_and_the_nearest_wins(tmp_path):
@@ -161,6 +177,8 @@ HOLDS_4_BAR = {"signals": {"setting": "4 bar"}}
         ("strainer", {}, {"downstream_pressure": 7.75}, []),
         ("strainer", {}, {"downstream_pressure": 7.2}, ["strainer_clogged"]),
         ("strainer", {}, {"downstream_pressure": 7.98, "flow": 10}, []),
+        ("strainer", {}, {"flow": 0}, ["strainer_clogged"]),
+        ("globe", {}, {"upstream_pressure": 3}, ["signal_fault"]),
         ("strainer", {"kv": None}, {"downstream_pressure": 7.4}, ["strainer_clogged"]),
     ],
 )

@@ -265,7 +265,7 @@ def test_the_configuration_is_checked_against_the_file(tmp_path):
 def test_without_the_extra_the_message_says_how_to_install_it(tmp_path):
     (tmp_path / "epanet.py").write_text("raise ImportError(\"No module named 'epanet'\")")
     path, hidden = write_config(tmp_path, town(tmp_path)), os.environ | {"PYTHONPATH": str(tmp_path)}
-    assert "pip install 'station[epanet]'" in run_station("predict", path, "north/P1", expect=2, env=hidden).stderr
+    assert "pip install owa-epanet" in run_station("predict", path, "north/P1", expect=2, env=hidden).stderr
     probe = "import sys, station.cli; assert not {'numpy', 'pydantic', 'epanet'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", probe], check=True)
 

@@ -98,6 +98,10 @@ def test_a_frictionless_closure_gives_joukowskys_rise(solve):
     assert column(result, "min_m")[1:] == pytest.approx(150 - 1000 / G, rel=1e-4)
 
 
+def test_a_run_that_ends_before_the_peak_does_not_pass(solve):
+    assert describe(solve(level_main(event=closure(9), duration="5 s", reaches=10)))["verdict"] == "inconclusive"
+
+
 def test_a_cavitys_collapse_raises_the_peak_above_joukowskys(solve):
     """By wave tracing: with 60 m above the vapour pressure, the column returns at 3·60g/a − 1 m/s."""
     levels = {"upstream": {"level": "49.83 m"}, "downstream": level_main()["downstream"] | {"level": "47.83 m"}}

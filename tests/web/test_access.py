@@ -95,7 +95,7 @@ async def test_every_route_in_the_schema_is_refused_where_it_should_be(http):
     assert "security" not in schema["paths"].pop("/healthz")["get"]
     assert len(schema["paths"]) > 30
     for template, operations in schema["paths"].items():
-        path = template.format(station="north", pump="P1", id=999, number=1)
+        path = template.format(station="north", pump="P1", valve="V1", id=999, number=1)
         for method, operation in operations.items():
             route = f"{method} {path}"
             assert operation["security"] == [{"bearer": []}], route

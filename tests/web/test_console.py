@@ -55,7 +55,7 @@ async def test_an_operator_works_with_the_demo():
         await expect(worn).to_contain_text(re.compile(r"EUR.*efficiency drift", re.S))
         await worn.get_by_role("link", name="P2", exact=True).click()
 
-        place = "document.querySelector('.chart').data?.at(-1).x[0]"
+        place = "document.querySelector('.chart')?.data?.at(-1).x[0]"
         first = await (await page.wait_for_function(f"() => {place}")).json_value()
         await page.wait_for_function(f"() => {place} != {first}")
         await expect(page.locator("#trends .chart .scatterlayer").first).to_be_visible()

@@ -50,7 +50,11 @@ class Pistons:
         self.mechanical_efficiency = floats([model.mechanical_efficiency for model in models])
 
     def lines(self, speed: Array, liquid: Liquid) -> tuple[LineHeads, LineHeads]:
-        suction, delivery = (line.heads(self.pulsation, speed, liquid) for line in self._lines)
+        # A side with no pipe takes nothing at any speed, and so also at an unknown one.
+        suction, delivery = (
+            line.heads(self.pulsation, floats(np.where(has_pipe, speed, first_known(speed, 1e-9))), liquid)
+            for line, has_pipe in zip(self._lines, (self.has_suction_pipe, self.has_delivery_pipe), strict=True)
+        )
         return suction, delivery
 
     def expected_slip(self, pressure_rise: Values) -> Array:
@@ -81,7 +85,7 @@ class Pistons:
         required = first_known(self._npshr * first_known(speed / self._rated_speed, 1.0) ** 2, separation - vapour)
         required = required + 0 * speed
         return Cylinders(
-            lowest,
+            first_known(lowest, np.where(air + source < separation, air + source, np.nan)),  # whatever the speed
             air + pressing + delivery.lowest,
             separation,
             by_suction,

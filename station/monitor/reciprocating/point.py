@@ -14,6 +14,7 @@ from station.monitor.states import RUNNING_POWER, RUNNING_SPEED, Activity, over
 
 _SLOWEST_CRANK = 0.5 / 60  # where no speed is rated; an input at rest wavers below this
 ALMOST_NO_FLOW = 0.05  # of the theoretical flow
+ALMOST_NO_HEAD = 5.0  # m
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,12 @@ class PistonPointFinder:
         self.may_be_metered = instruments.has("flow") | (
             self._by_station_meter & (self._among_its_kind | instruments.in_series)
         )
+        # The last resort, since a stopped pump's gauge may see the main's pressure.
+        told = instruments.has("running") | ~instruments.fixed_speed | instruments.has("flow")
+        told |= (instruments.knows_power & np.isfinite(instruments.motor_rating)) | (
+            self._alone & self._by_station_meter
+        )
+        self.runs_by_head = ~told & self.heads.measured & ~instruments.by_discharge_header
 
     def is_on(self, readings: Readings) -> Array:
         instruments = self.instruments
@@ -55,7 +62,9 @@ class PistonPointFinder:
         on = over(np.abs(readings.running), 0.5)
         on = first_known(on, over(speed, first_known(RUNNING_SPEED * instruments.rated_speed, _SLOWEST_CRANK)))
         on = first_known(on, over(power, RUNNING_POWER * instruments.motor_rating))
-        return first_known(on, over(flow, ALMOST_NO_FLOW * self.nominal_flow))
+        on, still = first_known(on, over(flow, ALMOST_NO_FLOW * self.nominal_flow)), np.zeros_like(flow)
+        head = np.where(self.runs_by_head, self.heads.total(readings, still, still, still), np.nan)
+        return first_known(on, over(head, ALMOST_NO_HEAD))
 
     def find(self, readings: Readings, activity: Activity) -> PistonPoint:
         instruments, pistons, heads, liquid = self.instruments, self.pistons, self.heads, readings.site.liquid
@@ -76,7 +85,9 @@ class PistonPointFinder:
         head = heads.total(readings, working, main, pumps_on) + np.where(heads.measured, 0.0, delivery.mean_loss)
         head = np.where(on, head + np.where(heads.suction_by_gauge & ~heads.by_lift, 0.0, suction.mean_loss), np.nan)
         # A gauge reads a mean, with the friction of the flow that never stops already in it.
-        source = heads.suction(readings, working) + np.where(heads.suction_by_gauge, suction.least_loss, 0.0)
+        source = heads.suction(readings, working) + np.where(
+            heads.suction_by_gauge, np.nan_to_num(suction.least_loss), 0.0
+        )
         rise = first_known(readings.site.delivery_level - self._centerline, source + heads.lift(readings))
         outlet = np.where(
             heads.discharge_by_gauge,
@@ -84,7 +95,7 @@ class PistonPointFinder:
             np.where(instruments.feeds_header, rise + heads.main_loss(readings, main), np.nan),
         )
         expected = pistons.expected_slip(head * liquid.weight) + 0 * speed
-        flow = floats(np.where(metered, measured, theoretical * (1 - expected)))
+        flow = floats(np.where(metered, measured, self._shared(readings, activity, theoretical * (1 - expected))))
         water_power = hydraulic_power(np.maximum(flow, 0.0), head, liquid)
         return PistonPoint(
             readings=readings,
@@ -100,6 +111,14 @@ class PistonPointFinder:
             cylinders=pistons.cylinders(speed, lines, (source, outlet), rise, liquid, readings.site.atmosphere),
         )
 
+    def _shared(self, readings: Readings, activity: Activity, expected: Array) -> Array:
+        """What the station's meter has left, divided as it is swept. Beside other kinds, it is only a bound."""
+        total, sharing = self.instruments.grouping.shared_total, self._by_station_meter & ~activity.stopped
+        own = np.where(activity.stopped | sharing, 0.0, readings.flow)
+        part = (readings.station_flow - total(own)) * ratio(expected, total(np.where(sharing, expected, 0.0)))
+        part = np.where(self._among_its_kind, part, np.clip(part, 0.0, expected))
+        return floats(np.where(sharing, first_known(part, expected), expected))
+
     def fields(self, point: PistonPoint, shown: Readings) -> tuple[dict[str, Values], dict[str, Mask]]:
         """The record's values in SI, and where each was inferred."""
         instruments, pistons, liquid = self.instruments, self.pistons, point.readings.site.liquid
@@ -107,7 +126,8 @@ class PistonPointFinder:
         theoretical = pistons.pulsation.mean * point.speed
         expected = pistons.mechanical_efficiency * (1 - point.expected_slip)
         delivered = np.where(point.flow > ALMOST_NO_FLOW * theoretical, point.flow, np.nan)
-        values |= point.cylinders.fields | {
+        values |= {name: np.where(point.activity.on, each, np.nan) for name, each in point.cylinders.fields.items()}
+        values |= {
             "flow_m3h": first_known(shown.flow, point.flow),
             "head_m": point.head,
             "slip_pct": point.slip,

@@ -7,16 +7,26 @@ import numpy as np
 from station.display import Display
 from station.hydraulics.arrays import first_known, floats
 from station.hydraulics.head import npsh_wanted
-from station.monitor.findings import Finding, Judge, Verdict, pump_latch
+from station.monitor.findings import Finding, Judge, Verdict, both, pump_latch
 from station.monitor.pump_rules import overload_wording
-from station.monitor.reciprocating.point import PistonPoint, PistonPointFinder
+from station.monitor.reciprocating.point import ALMOST_NO_HEAD, PistonPoint, PistonPointFinder
 from station.monitor.reciprocating.wording import PistonWording
 from station.monitor.samples import Samples
 from station.monitor.trends.trend import Change
 
 NPSH_FACTOR = 1.03
 _IMPOSSIBLE_SLIP = -0.25  # inertia can carry a little more than is swept, but not this much
-_KINDS = ("overpressure", "separation", "dry_run", "cavitation", "cavitation_risk", "rising_slip", "motor_overload")
+_OVER_THE_LIFT = 1.2  # a gauge beyond the check valve reads the lift, however dry the pump is
+_KINDS = (
+    "overpressure",
+    "dead_head",
+    "separation",
+    "dry_run",
+    "cavitation",
+    "cavitation_risk",
+    "rising_slip",
+    "motor_overload",
+)
 
 
 class PistonRules:
@@ -38,11 +48,20 @@ class PistonRules:
 
         # A start against a shut valve is the usual case, so this one does not wait for the start delay.
         load = first_known(fields["peak_pressure_kpa"], point.readings.discharge_pressure) / self._max_pressure
-        pressed = Judge(samples, findings, activity.on, activity.stopped)(
+        pressed = Judge(samples, findings, ~activity.stopped, activity.stopped)(
             latches["overpressure"], load - latches["overpressure"].limit, words.overpressure
         )
-        parted = judge(latches["separation"], 1e-9 - point.cylinders.separation_margin, words.separation)
-        dry = judge(latches["dry_run"], latches["dry_run"].limit - (1 - point.slip), words.dry_run, pressed, parted)
+        cylinders, delivered = point.cylinders, point.flow / fields["theoretical_flow_m3h"]
+        no_flow = latches["dry_run"].limit - delivered
+        # With nothing moving, the delivery pipe has no column to part.
+        margin = np.where(
+            no_flow > 0, cylinders.lowest_on_suction - cylinders.separation_head, cylinders.separation_margin
+        )
+        parted = judge(latches["separation"], 1e-9 - margin, words.separation)
+        pressing = point.head - _OVER_THE_LIFT * np.nan_to_num(finder.heads.lift(point.readings)) - ALMOST_NO_HEAD
+        blocked = both(latches["dead_head"].limit - delivered, np.where(finder.heads.measured, pressing, -np.inf))
+        shut = judge(latches["dead_head"], blocked, words.dead_head, pressed)
+        dry = judge(latches["dry_run"], no_flow, words.dry_run, pressed, parted, shut)
         required = floats(np.where(finder.pistons.has_npshr, fields["npsh_required_m"], np.nan))
         wanted, available = npsh_wanted(required, *self._npsh_limits), fields["npsh_available_m"]
         describe = partial(words.cavitation, wanted)
@@ -51,7 +70,7 @@ class PistonRules:
         power, rating = point.readings.shaft_power, finder.instruments.motor_rating
         describe = partial(overload_wording, self._display, power, rating)
         judge(latches["motor_overload"], power / rating - latches["motor_overload"].limit, describe, pressed)
-        self._judge_slip(samples, point, drift, words, findings, pressed, parted, dry, cavitating)
+        self._judge_slip(samples, point, drift, words, findings, pressed, shut, parted, dry, cavitating)
 
     def _judge_slip(
         self,

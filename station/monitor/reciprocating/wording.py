@@ -38,7 +38,7 @@ class PistonWording:
         speed = cell(limit, row, pump)
         slower = f" Slow to {show.speed(math.floor(60 * speed) / 60)}." if 1 / 60 <= speed < math.inf else ""
         return Wording(
-            f"at {show.speed(cell(self._point.speed, row, pump))} the {side} stroke would take the absolute head down "
+            f"the {side} stroke would take the absolute head down "
             f"to {show.head(lowest)}, and the liquid separates at "
             f"{show.head(cell(cylinders.separation_head, row, pump))}.",
             f"The pump knocks, and its valves will break.{slower} {remedy}",
@@ -54,6 +54,14 @@ class PistonWording:
             f"required {head(required)}.",
             f"Raise the suction level by {head(max(cell(wanted, row, pump) - available, 0.1))}, slow the pump down, or "
             "fit an air vessel on the suction.",
+        )
+
+    def dead_head(self, row: int, pump: int) -> Wording:
+        return Wording(
+            f"running with almost no flow against {self._show.head(cell(self._point.head, row, pump))}: "
+            f"{self._against_swept(row, pump)}.",
+            "Stop the pump or open its discharge: only the relief valve holds the pressure now. If that head is just "
+            "the main's, it has lost its prime.",
         )
 
     def dry_run(self, row: int, pump: int) -> Wording:

@@ -92,7 +92,7 @@ class PassageFinder:
         )
 
         open_drop = drop_across(flow, self.open_kv, liquid)
-        passing = np.where(flowing == 1, flow, 0.0 * flow)
+        passing = np.where(flowing == 1, np.where(difference < -least, np.nan, flow), 0.0 * flow)
         lost = passing * np.maximum(difference, 0.0)
         # Where the open loss is unknown, it is small beside that of a valve which regulates.
         unavoidable = np.where(self.regulates, np.nan_to_num(open_drop), open_drop)

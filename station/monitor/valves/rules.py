@@ -16,7 +16,7 @@ _KINDS = ("valve_cavitation", "valve_nearly_closed", "strainer_clogged", "settin
 _HIGHEST_PRESSURE_RATIO = 4.0
 _LEAST_BACK_PRESSURE = 50e3  # Pa; or any valve that opens into a tank would have an infinite ratio
 _GATE_IS_THROTTLING = 0.8
-_CLEAR_DROP = 5e3  # Pa, well beyond the gauges' errors
+_CLEAR_DROP, _CLEAR_SHARE = 5e3, 0.03  # Pa, and of the pressure: well beyond the gauges' errors
 _THROTTLING_DROP = 30e3  # Pa; a pilot valve needs about this much to move at all
 
 
@@ -30,6 +30,10 @@ class ValveRules:
             )
             for kind in _KINDS
         }
+        self.latches["implausible"] = Latch(
+            [AlarmKey(each.station_name, None, "signal_fault", "operating_point", each.name) for each in valves],
+            [each.alarms.signal_fault for each in valves],
+        )
         self._critical = floats([each.valve.critical_sigma for each in valves])
         self._types = {name: finder.of_type(name) for name in ("gate", "strainer", "reducing", "sustaining")}
         closed, hunting = self.latches["valve_nearly_closed"], self.latches["valve_hunting"]
@@ -41,6 +45,9 @@ class ValveRules:
     def judge(self, samples: Samples, passage: Passage, findings: list[Finding]) -> None:
         latches, judge = self.latches, Judge(samples, findings)
         words = ValveWording(self._finder, passage, self._display)
+        rise = passage.downstream - passage.upstream - _CLEAR_DROP - _CLEAR_SHARE * np.abs(passage.upstream)
+        uphill = both(rise, truth(passage.flowing == 1, np.isfinite(passage.flow) & self._finder.has_flow))
+        judge(latches["implausible"], uphill, words.implausible)
         judge(latches["valve_cavitation"], self._cavitation(passage), words.cavitation)
         swings = self._swings.excess(self._reversals(passage), samples.duration_ms, latches["valve_hunting"].limit)
         swings = np.where(np.isnan(passage.setting_error), np.nan, swings)
@@ -86,4 +93,6 @@ class ValveRules:
         by_drop = limit * (difference / self._max_drop - 1)
         rated = self._finder.has_flow & np.isfinite(self._finder.open_kv)
         excess = np.where(rated, np.where(doubtful, np.nan, by_flow), by_drop)
-        return floats(np.where(self._types["strainer"] & (passage.flowing != 0), excess, np.nan))
+        # One that is blocked passes nothing, and only its drop shows it.
+        excess = np.where(passage.flowing == 0, np.where(by_drop > 0, by_drop, np.nan), excess)
+        return floats(np.where(self._types["strainer"], excess, np.nan))

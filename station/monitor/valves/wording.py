@@ -24,6 +24,15 @@ class ValveWording:
             "series.",
         )
 
+    def implausible(self, row: int, valve: int) -> Wording:
+        show, passage = self._show, self._passage
+        return Wording(
+            f"{show.flow(cell(passage.flow, row, valve))} cannot pass from "
+            f"{show.pressure(cell(passage.upstream, row, valve))} up to "
+            f"{show.pressure(cell(passage.downstream, row, valve))}.",
+            "Check that the two pressures are not swapped, their units, and that the flow is this valve's.",
+        )
+
     def nearly_closed(self, row: int, valve: int) -> Wording:
         own = self._valves[valve]
         hours = own.alarms.valve_nearly_closed.delay / 3600
@@ -40,7 +49,7 @@ class ValveWording:
         clean, flow = cell(passage.open_drop, row, valve), cell(passage.flow, row, valve)
         against = (
             f"{show.pressure(clean)} when clean, at {show.flow(flow)}"
-            if math.isfinite(clean)
+            if math.isfinite(clean) and cell(passage.flowing, row, valve)
             else f"a limit of {show.pressure(self._valves[valve].alarms.strainer_clogged.max_drop)}"
         )
         drop = cell(passage.upstream - passage.downstream, row, valve)

@@ -7,6 +7,7 @@ from typing import cast
 
 from station.config.installed import CentrifugalPump, InstalledPump, ReciprocatingPump
 from station.config.root import Config
+from station.errors import InputError
 from station.studies.field_test.centrifugal import evaluate_curves
 from station.studies.field_test.document import Document
 from station.studies.field_test.reciprocating import evaluate_slip
@@ -22,8 +23,13 @@ def evaluate_test(
     `readings` is a CSV or xlsx file, or a list of points such as `{"flow": "103 m3/h", "speed": "2900 rpm", ...}`.
     """
     installed = config.pump_named(pump)
-    sheet = read_sheet(Path(readings)) if isinstance(readings, str | os.PathLike) else Sheet.of(readings)
-    return evaluate(config, installed, sheet)
+    if not isinstance(readings, str | os.PathLike):
+        return evaluate(config, installed, Sheet.of(readings))
+    sheet = read_sheet(Path(readings))
+    try:
+        return evaluate(config, installed, sheet)
+    except InputError as error:
+        raise InputError(*(f"{readings}: {problem}" for problem in error.problems)) from None
 
 
 def evaluate(config: Config, pump: InstalledPump, sheet: Sheet) -> Document:

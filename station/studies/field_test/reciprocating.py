@@ -17,6 +17,7 @@ from station.studies.readings import Series, assess_series
 
 _POSSIBLE_SLIPS = (-0.25, 1.0)
 _LEAST_SPREAD = 0.2  # of the highest pressure, for a slope to mean something
+_LARGE_LOSS = 0.15  # of efficiency; the expected one is rough
 _BAR = 1e5
 
 
@@ -29,7 +30,8 @@ def evaluate_slip(config: Config, pump: ReciprocatingPump, sheet: Sheet) -> Docu
         records.si(name)[:, 0] for name in ("slip_pct", "expected_slip_pct", "head_m", "flow_m3h", "speed_rpm")
     )
     if np.isnan(slip).all():
-        raise InputError("the readings give no slip: it takes flow, and speed or the model's rated_speed")
+        lacking = "speed" if np.isnan(speed).all() else "flow"
+        raise InputError(f"the readings give no slip: add a column of {lacking}")
     pressure = first_known(head * pump.liquid_at().weight, records.si("discharge_pressure_kpa")[:, 0])
     doubt = (1 - slip) * quadrature(_error_share(pump, "flow", flow), _error_share(pump, "speed", speed))
     reasons = [_fault_of(records, row) for row in range(rows)]
@@ -75,7 +77,7 @@ def evaluate_slip(config: Config, pump: ReciprocatingPump, sheet: Sheet) -> Docu
             for row, reason in enumerate(reasons)
         ],
         "readings": sheet.points(),
-        "warnings": list(_warnings(sheet, reasons, slope)),
+        "warnings": list(_warnings(sheet, reasons, slope, float(known.mean()) if known.size else 0.0)),
     }
 
 
@@ -137,7 +139,13 @@ def _point(records: Records, row: int, pump: ReciprocatingPump) -> Document:
     return record | {"at_rated_speed": in_units(flow_m3h=flow * factor, head_m=head, shaft_power_kw=power * factor)}
 
 
-def _warnings(sheet: Sheet, reasons: list[str | None], slope: float) -> Iterator[str]:
+def _warnings(sheet: Sheet, reasons: list[str | None], slope: float, efficiency_deviation: float) -> Iterator[str]:
+    if efficiency_deviation < -_LARGE_LOSS:
+        yield (
+            f"Its efficiency is {-100 * efficiency_deviation:.0f} points below the expected, which the verdict "
+            "does not "
+            "judge. Look for tight packing or a failing bearing, and check the power meter."
+        )
     for place, reason in zip(sheet.places, reasons, strict=True):
         if reason:
             yield f"{place}: {reason}. It is left out."

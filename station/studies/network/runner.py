@@ -57,7 +57,7 @@ def _remembered(path: Path, _stamp: Stamp, job: SweepJob | StateJob) -> Sweep | 
     except OSError as error:
         raise InputError(f"{path}: EPANET could not be started: {error}") from None
     if isinstance(answer, ImportError):
-        raise InputError(f"pipe networks need EPANET 2.3 ({answer}); install it with: pip install 'station[epanet]'")
+        raise InputError(f"pipe networks need EPANET 2.3 ({answer}); install it with: pip install owa-epanet")
     if isinstance(answer, RefusedError):
         return _problems(path, lines, answer)
     return cast("Sweep | State", answer)

@@ -204,6 +204,11 @@ def _warnings(pump: ReciprocatingPump, index: int, duty: PistonDuty, show: Displ
         yield f"separates at this speed, so it will not give this flow. Its highest safe speed is {show.speed(limit)}."
     elif np.isnan(limit):
         yield "is not checked for separation: that needs its levels, its centerline and its pipes' lengths."
+    if pump.station.system.pipes and pump.pump.discharge.air_vessel_at is None:
+        yield (
+            "has no air vessel on its discharge, so the main pulses too, which is not counted: its true highest speed "
+            "may be far lower, and its peak pressure far higher."
+        )
     if duty.pistons.has_npshr[index] and available < NPSH_FACTOR * required:
         yield f"risks cavitation: it has an NPSH of {show.head(available)}, and requires {show.head(required)}."
     if peak > (rating := pump.model.max_pressure or np.inf):

@@ -169,6 +169,8 @@ def _reaches(start: _Start, duration: float) -> int:
 def run(layout: Layout) -> Run:
     start, profile = _Start(layout), layout.study.profile
     duration = layout.study.duration or start.needed_duration
+    if (closure := layout.study.event.valve_closure) and duration <= closure.time[0]:
+        raise InputError(f"duration: the run would end before the valve moves, at {closure.time[0]:g} s")
     step = layout.return_time / 2 / (layout.study.reaches or _reaches(start, duration))
     if duration / step > _MOST_STEPS:
         raise InputError(

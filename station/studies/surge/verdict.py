@@ -42,7 +42,14 @@ class Verdict:
 
     @property
     def word(self) -> str:
-        return "fail" if any(self.failures()) else "inconclusive" if np.isnan(self.rating).any() else "pass"
+        if any(self.failures()):
+            return "fail"
+        return "inconclusive" if np.isnan(self.rating).any() or self.cut_short else "pass"
+
+    @cached_property
+    def cut_short(self) -> bool:
+        duration = self.run.layout.study.duration
+        return bool(duration and duration < needed_duration(self.run.layout) and _ends_on_an_extreme(self.run))
 
     def place(self, index: int) -> str:
         profile, show = self.run.layout.study.profile, self.run.layout.display
@@ -93,7 +100,9 @@ class Verdict:
             )
         if study.event.pump_trip and study.event.pump_trip.inertia is None:
             yield "The inertia is estimated from the pump's power, and may be off by half or double. Ask the maker."
-        if study.duration and study.duration < needed_duration(layout) and _ends_on_an_extreme(run):
+        if run.flow < 0:
+            yield "The main runs backwards, since the downstream level is the higher. Check the levels."
+        if self.cut_short:
             yield (
                 f'The pressure may not have reached its extremes in {study.duration:g} s. Leave out "duration" to '
                 "follow it longer."
