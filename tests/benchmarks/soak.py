@@ -86,7 +86,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name, tempfile.TemporaryFile("w+") as log:
         try:
             asyncio.run(soak(Path(name), float(sys.argv[1]) if sys.argv[1:] else 30, log))
-        finally:
+        except Exception:
             log.seek(0)
-            if (first := (text := log.read()).find("Traceback")) >= 0:
-                print("The service logged:", text[first : first + 4000])
+            print("The end of the service's log:", log.read()[-3000:], sep="\n")
+            raise

@@ -99,9 +99,11 @@ class Session:
                 # Sources that wait together share one attempt, and its failure.
                 if self._connecting is None or self._connecting.done():
                     self._connecting = asyncio.create_task(self._connect())
-                connection = await asyncio.shield(self._connecting)
+                with _own_cancellations_only():
+                    connection = await asyncio.shield(self._connecting)
             try:
-                yield connection
+                with _own_cancellations_only():
+                    yield connection
             except Exception:
                 if connection is self._connection:
                     await self.close()
@@ -139,10 +141,22 @@ class Session:
 async def _hang_up(client: Client) -> None:
     """Close the session if the server still listens, and the socket in any case."""
     try:
-        with suppress(TimeoutError):
+        with suppress(TimeoutError), _own_cancellations_only():
             await asyncio.wait_for(client.disconnect(), _CLOSING_TIME)
     finally:
         client.disconnect_socket()
+
+
+@contextmanager
+def _own_cancellations_only() -> Iterator[None]:
+    """When a reply meets its timeout, asyncua raises a kind of cancellation that `asyncio.timeout` lets through."""
+    try:
+        yield
+    except asyncio.CancelledError:
+        task = asyncio.current_task()
+        if task is None or task.cancelling():
+            raise
+        raise TimeoutError from None
 
 
 @contextmanager

@@ -56,7 +56,7 @@ async def test_a_late_reply_is_not_the_answer_to_a_later_request_of_its_size(dev
         return device.frame(request, WRONG)
 
     device.put({0: 10, 1: 11, 50: 60, 51: 61})
-    async with readers_of(tmp_path, device.url, words(0, 1, 50, 51), **HASTY) as [reader]:
+    async with readers_of(tmp_path, device.url, words(0, 1, 50, 51), timeout="0.3 s") as [reader]:
         await poll_until(reader, [10, 11, 60, 61])
         device.script.append(late)
         for _ in range(3):

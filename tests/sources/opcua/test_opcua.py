@@ -2,6 +2,7 @@ import asyncio
 import copy
 import os
 import subprocess
+import time
 from contextlib import asynccontextmanager
 
 import pytest
@@ -151,6 +152,24 @@ async def test_sources_share_one_session_which_recovers_from_a_half_open_link(tm
 
 async def command(*arguments, **options):
     return await asyncio.to_thread(run_station, *arguments, **options)
+
+
+async def test_a_reply_that_meets_its_timeout_does_not_end_the_polling(tmp_path):
+    """A stalled machine delivers both in one turn of the loop. So each turn of a poll is stalled once."""
+    port = free_port()
+    document = document_for(port, {"flow": "Flow"}, subscribe=False, timeout="0.1 s")
+    async with await new_server(port, {"Flow": 100.0}), reading(tmp_path, document) as reader:
+        failures = set()
+        for turns in range(1, 12):
+            await eventually(lambda: poll_once(reader))
+            poll = asyncio.create_task(poll_once(reader))
+            for _ in range(turns):
+                await asyncio.sleep(0)
+            time.sleep(0.12)  # noqa: ASYNC251
+            await asyncio.wait([poll])
+            assert not poll.cancelled(), turns
+            failures.add(reader.slate.failure)
+        assert failures - {None} == {f"opc.tcp://127.0.0.1:{port}: no answer"}
 
 
 async def test_a_server_must_be_trusted_and_a_changed_one_is_refused(tmp_path):
