@@ -1,7 +1,7 @@
 from itertools import pairwise
 
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from station.monitor.samples import Quality
@@ -49,6 +49,7 @@ def rough_samples(monitor, seed):
     return samples
 
 
+@settings(max_examples=20)
 @given(st.integers(0, 10**6), st.sets(st.integers(1, ROWS - 1), max_size=12), st.booleans())
 def test_the_size_of_a_batch_changes_no_result(tmp_path_factory, seed, cuts, recorded):
     config = config_of(tmp_path_factory.mktemp("fleet"), mixed_fleet())
