@@ -91,3 +91,5 @@ def main() -> None:
     except RunError as error:
         report_failure([str(error)])
         sys.exit(1)
+    finally:
+        gc.freeze()  # or else Python looks them over once more as it ends

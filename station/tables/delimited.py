@@ -19,7 +19,7 @@ MAX_EMPTY_LINES = 1_100_000  # A spreadsheet may save all its rows.
 # In order of preference: a comma is the likeliest to be part of a cell.
 _SEPARATORS = "\t;|,~^¦"
 _SAMPLE_LINES = 150
-_BLOCK_LENGTH = 8_000_000
+_BLOCK_LENGTH = 4_000_000
 
 
 @dataclass(frozen=True)

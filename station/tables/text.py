@@ -93,6 +93,8 @@ def _is_damaged_utf8(sample: bytes) -> bool:
 
 def _first_block_outside_utf8(file: BinaryIO) -> bytes:
     while block := file.read(_SAMPLE_BYTES):
+        if block.isascii():
+            continue
         block += file.readline(_SAMPLE_BYTES)
         try:
             codecs.utf_8_decode(block)
